@@ -1,0 +1,27 @@
+"""The command line. Each command imports what it needs when it runs, to keep start-up quick."""
+
+import sys
+
+import typer
+
+from drtsp.cli.export import export
+from drtsp.cli.run import run
+from drtsp.errors import InputError
+
+app = typer.Typer(
+    help="Two-stage decisions under an ∞-Wasserstein ambiguity set.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(run)
+app.command()(export)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="drtsp")
+    except InputError as error:
+        print(f"drtsp: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Result rows into files and pages."""

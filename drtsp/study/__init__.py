@@ -1,0 +1,1 @@
+"""A config's grid of cells: running them, and the statistics of their results."""

@@ -1,0 +1,55 @@
+import csv
+
+import pytest
+
+
+def numbers(folder):
+    with (folder / "results.csv").open(encoding="utf-8-sig") as file:
+        return [{**row, "seconds": None} for row in csv.DictReader(file)]
+
+
+def test_table2_is_proved_repeatable_and_laid_out_as_in_the_paper(drtsp, tmp_path):
+    assert drtsp("run", "table2", "--out", "a").code == 0
+    assert drtsp("run", "table2", "--out", "b").code == 0
+    rows = numbers(tmp_path / "a")
+    assert rows == numbers(tmp_path / "b")
+    assert len(rows) == 40
+    for row in rows:
+        assert row["status"] == "optimal"
+        assert float(row["bound"]) == pytest.approx(float(row["objective"]), rel=1e-6)
+    page = (tmp_path / "a/results.md").read_text(encoding="utf-8")
+    assert page.count("—¹") == 9
+    assert "emergency facility serves every customer" in page
+    assert "0 of 49 sites are left" in page
+    assert "Model (30), p = 0.05: θ = " in page
+
+
+@pytest.mark.parametrize(
+    ("override", "words"),
+    [
+        ("samples.sede=1", "sede"),
+        ("theta=[-0.1]", "theta"),
+        ("samples.disruption_probability=5", "samples.disruption_probability"),
+        ("samples.train=absent.csv", "absent.csv"),
+        ("solver.name=nonesuch", "not installed"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(drtsp, override, words):
+    finished = drtsp("run", "table2", "--set", override)
+    assert (finished.code, finished.out) == (2, "")
+    assert words in finished.err
+    assert finished.err.count("\n") == 1
+
+
+def test_a_missing_config_exits_2(drtsp):
+    finished = drtsp("run", "absent.yaml")
+    assert finished.code == 2
+    assert "absent.yaml" in finished.err
+
+
+def test_a_time_limit_exits_1_and_still_writes_the_cells(run_config):
+    config = {"instance": {"sites": "cui49", "cost_per_distance": 4000}, "models": 30, "theta": 0}
+    (row,) = run_config({**config, "solver": {"time_limit": 1e-9}}, code=1)
+    (best,) = run_config(config, out="best")
+    assert row["status"] == "time_limit"
+    assert float(row["bound"]) <= float(best["objective"]) <= float(row["objective"])

@@ -1,0 +1,37 @@
+import math
+
+import numpy as np
+import pytest
+
+from drtsp.solver import Status
+from drtsp.study.rows import Row
+from drtsp.study.statistics import mean_interval, paper_radius
+
+
+def test_interval_matches_a_hand_calculation():
+    half_width = 4.302653 / math.sqrt(3)  # t at 97.5% with 2 degrees of freedom; s = 1
+    expected = (2, 2 - half_width, 2 + half_width)
+    assert mean_interval(np.array([1.0, 2, 3]), 0.95) == pytest.approx(expected)
+
+
+def test_one_value_has_a_mean_and_no_interval():
+    assert mean_interval(np.array([4.0]), 0.95) == pytest.approx(
+        (4, math.nan, math.nan), nan_ok=True
+    )
+
+
+@pytest.mark.parametrize(
+    ("values", "upper_ends", "radius"),
+    [
+        ([7288.04, 7998.84, 8344.45], [7379.25, 7862.95, 7862.95], 0.02),
+        ([7288.04, 7453.31, 7618.58], [7379.25] * 3, 0.02),
+        ([7498.95, 7672.22, 7845.49, 8018.76, 8192.03], [7946.76] * 5, 0.06),
+        ([7498.95], [7946.76], None),
+    ],
+)
+def test_the_rule_on_the_papers_own_table(values, upper_ends, radius):
+    rows = [
+        Row(0, "30", None, k / 50, Status.OPTIMAL, value, value, 0, {"4": 1.0}, ci_high=high)
+        for k, (value, high) in enumerate(zip(values, upper_ends, strict=True))
+    ]
+    assert paper_radius(rows) == radius
