@@ -1,0 +1,1 @@
+"""Speed targets, as ratios to a baseline in the same run."""
