@@ -5,6 +5,7 @@ import sys
 import typer
 
 from drtsp.cli.export import export
+from drtsp.cli.input_commands import INPUT_COMMANDS
 from drtsp.cli.run import run
 from drtsp.errors import InputError
 
@@ -17,6 +18,8 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(export)
+for command in INPUT_COMMANDS:
+    app.command()(command)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,0 +1,5 @@
+"""The commands that prepare and inspect inputs."""
+
+from collections.abc import Callable
+
+INPUT_COMMANDS: tuple[Callable[..., None], ...] = ()
