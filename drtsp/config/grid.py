@@ -11,9 +11,9 @@ MAX_RADII = 10_000
 
 
 class Range(Section):
-    start: Amount = Field(alias="from")
-    to: Amount
-    step: Positive
+    start: Amount = Field(alias="from", description="The first radius.")
+    to: Amount = Field(description="The last radius, included.")
+    step: Positive = Field(description="The distance between radii.")
 
     def values(self) -> list[float]:
         # Decimal steps give 0.06, not 0.06000000000000001, and never lose the last end.
@@ -34,7 +34,7 @@ def _listed(value: Any) -> Any:
 
 Radii = Annotated[
     list[Amount],
-    BeforeValidator(_listed),
-    Field(min_length=1),
-    AfterValidator(lambda radii: sorted(set(radii))),
+    Field(min_length=1, max_length=MAX_RADII),
+    BeforeValidator(_listed, json_schema_input_type=Amount | list[Amount] | Range),
+    AfterValidator(lambda radii: sorted({radius + 0.0 for radius in radii})),
 ]

@@ -1,18 +1,20 @@
 """Facility location behind the study's interface."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from drtsp import facility
 from drtsp.config.schema import Config
+from drtsp.errors import InputError
+from drtsp.facility.instance import site_mask
 from drtsp.facility.models import MODELS
 from drtsp.facility.solving import ball_for, check_literal_size, check_training_samples
 from drtsp.solver.options import SolverOptions
 from drtsp.solver.outcome import Watcher
-from drtsp.study.facility_draws import facility_samples
+from drtsp.study.facility_draws import FacilitySampler
 from drtsp.study.facility_inputs import read_inputs
 from drtsp.study.problem import Answer, Decision, Role
 
@@ -20,8 +22,13 @@ from drtsp.study.problem import Answer, Decision, Role
 class FacilityProblem:
     def __init__(self, config: Config) -> None:
         self._config = config
-        self.inputs = read_inputs(config)
+        files = {role: getattr(source, "file", source) for role, source in config.samples}
+        self.inputs = read_inputs(
+            config.model_copy(update={"samples": config.samples.model_copy(update=files)})
+        )
         self.instance = self.inputs.instance
+        self._sampler = FacilitySampler(self.inputs, config.samples)
+        self.probabilities = self._sampler.probabilities
         self.models = [str(model) for model in config.models]
         self.support = facility.Support(
             availability=config.support.availability is not None,
@@ -29,14 +36,20 @@ class FacilityProblem:
         )
         self._refuse_what_no_cell_could_solve()
 
-    @property
-    def probabilities(self) -> Sequence[float | None]:
-        settings = self._config.samples
-        drawn = any(isinstance(size, int) and size for size in (settings.train, settings.test))
-        return list(dict.fromkeys(settings.disruption_probability)) if drawn else [None]
+    def fingerprint(self) -> Mapping[str, object]:
+        shown_only = ("names", "site_points", "customer_points")
+        instance = {k: value for k, value in vars(self.instance).items() if k not in shown_only}
+        return {"instance": instance, **self._sampler.fingerprint()}
 
-    def samples(self, role: Role, replication: int, probability: float | None) -> facility.Samples:
-        return facility_samples(self.inputs, self._config.samples, role, replication, probability)
+    def samples(
+        self, role: Role, replication: int, probability: float | None, size: int | None = None
+    ) -> facility.Samples:
+        return self._sampler.samples(role, replication, probability, size)
+
+    def sample_table(self, samples: facility.Samples) -> tuple[Sequence[str], np.ndarray]:
+        header = [f"up_{site}" for site in self.instance.sites]
+        header += [f"demand_{customer}" for customer in self.instance.customers]
+        return header, np.hstack([samples.up, samples.demand])
 
     def effective_radius(self, model: str, theta: float) -> float:
         ball = ball_for(int(model), theta, self._config.norm, self.support)
@@ -58,7 +71,21 @@ class FacilityProblem:
         )
         found = math.isfinite(solution.objective)
         decision = dict.fromkeys(solution.open_sites, 1.0) if found else None
-        return Answer(solution.status, solution.objective, solution.bound, decision, solution.note)
+        return Answer(
+            solution.status,
+            solution.objective,
+            solution.bound,
+            decision,
+            solution.note,
+            formulation=f"Model ({model})",
+        )
+
+    def checked_decision(self, values: Mapping[str, float]) -> Decision:
+        for site, value in values.items():
+            if value not in (0, 1):
+                raise InputError(f"site {site!r} is open (1) or closed (0), not {value:g}")
+        site_mask(self.instance, values)
+        return {site: 1.0 for site in self.instance.sites if values.get(site)}
 
     def costs(self, decision: Decision, samples: facility.Samples) -> np.ndarray:
         return facility.realised_costs(self.instance, samples, decision)
