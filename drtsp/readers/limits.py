@@ -1,5 +1,7 @@
 """The largest input that is read. docs/reference-files.md lists these."""
 
+from drtsp.readers.source import Source
+
 MAX_FILE_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 512 * 2**20
 MAX_ROWS = 2_000_000
@@ -10,3 +12,13 @@ MAX_SITES = 10_000
 MAX_CUSTOMERS = 100_000
 MAX_PAIRS = 25_000_000
 MAX_OBSERVATIONS = 1_000_000
+
+
+def check_network_size(source: Source, sites: int, customers: int) -> None:
+    for what, count, limit in (
+        ("sites", sites, MAX_SITES),
+        ("customers", customers, MAX_CUSTOMERS),
+        ("pairs of a site and a customer", sites * customers, MAX_PAIRS),
+    ):
+        if count > limit:
+            raise source.over_limit(what, limit)

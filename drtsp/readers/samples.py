@@ -1,12 +1,20 @@
 """A table with one row for each observation."""
 
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from drtsp.facility.instance import Instance
+from drtsp.readers.names import IdIndex
+from drtsp.readers.reading import Reading, reading_of
+from drtsp.readers.source import HistoryRules, Source
 from drtsp.readers.table import read_table
+
+
+@dataclass(frozen=True)
+class Roster:
+    sites: IdIndex
+    customers: IdIndex
+    can_fail: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -15,16 +23,18 @@ class Observations:
 
     up: np.ndarray
     demand: np.ndarray | None
+    readings: list[Reading] = field(default_factory=list)
 
 
-def read_observations(path: Path, instance: Instance) -> Observations:
-    table = read_table(path)
-    up = np.ones((len(table.rows), len(instance.sites)))
+def read_observations(
+    source: Source, rules: HistoryRules, roster: Roster, demands: Source | None = None
+) -> Observations:
+    ups = [f"up_{site}" for site in roster.sites.ids]
+    wants = [f"demand_{customer}" for customer in roster.customers.ids]
+    table = read_table(source, ups + wants)
+    up, demand = np.ones((len(table), len(ups)), bool), None
     if any(column.startswith("up_") for column in table.header):
-        up = np.column_stack([table.numbers(f"up_{site}") for site in instance.sites])
-        for row, site in np.argwhere((up != 0) & (up != 1)):
-            raise table.error(row, f"up_{instance.sites[site]}", "must be 1 (working) or 0 (down)")
-    demand = None
+        up = table.flags(ups)
     if any(column.startswith("demand_") for column in table.header):
-        demand = np.column_stack([table.numbers(f"demand_{t}", 0) for t in instance.customers])
-    return Observations(up, demand)
+        demand = table.matrix(wants, least=0)
+    return Observations(up, demand, [reading_of(table)])

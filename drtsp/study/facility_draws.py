@@ -10,8 +10,7 @@ from drtsp.errors import InputError, warn
 from drtsp.facility.distance import euclidean, great_circle
 from drtsp.facility.instance import site_mask
 from drtsp.facility.samples import Samples
-from drtsp.readers.samples import read_observations
-from drtsp.study.facility_inputs import FacilityInputs
+from drtsp.study.facility_inputs import FacilityInputs, read_history
 from drtsp.study.problem import Role
 from drtsp.study.seeds import stream
 
@@ -32,7 +31,9 @@ class FacilitySampler:
         settings.refuse_oversized_draws(len(instance.sites) + len(instance.customers))
         self._site_probability = _site_probability(inputs, settings)
         self._events = [_event(inputs, event) for event in settings.regional_events]
-        self._history = settings.history and read_observations(settings.history.file, instance)
+        self._history = settings.history and read_history(
+            settings.history, "samples.history", instance
+        )
         swept = settings.disruption_probability
         draws = settings.draws("train") or settings.draws("test")
         self.probabilities: Sequence[float | None] = (
@@ -101,7 +102,7 @@ def _site_probability(inputs: FacilityInputs, settings: SamplesConfig) -> np.nda
     if isinstance(given, list):
         return None
     if given == "instance":
-        if (column := getattr(inputs, "disruption_probability", None)) is None:
+        if (column := inputs.disruption_probability) is None:
             raise InputError(f"{key} is 'instance', but the sites table has no such column")
         return column
     if unknown := sorted(set(given).difference(sites, ["default"])):
@@ -121,7 +122,7 @@ def _event(inputs: FacilityInputs, event: RegionalEvent) -> _Event:
         return _Event(event.probability, event.severity, named[None])
     if (points := instance.site_points) is None:
         raise InputError("samples.regional_events: a radius needs the sites' coordinates")
-    distance = great_circle if getattr(inputs, "geographic", False) else euclidean
+    distance = great_circle if inputs.geographic else euclidean
     footprints = np.vstack(
         [distance(centre[None], points) <= event.radius for centre in points[named]]
     )

@@ -1,49 +1,133 @@
 """Read the files that a facility location config names."""
 
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from drtsp.config.files import SamplesFile
+from drtsp.config.instance import FacilityInstanceConfig
+from drtsp.config.samples import Uniform
 from drtsp.config.schema import Config
-from drtsp.errors import InputError
-from drtsp.facility.distance import euclidean
-from drtsp.facility.instance import DEFAULT_EMERGENCY_COST, Instance
-from drtsp.readers.samples import Observations, read_observations
-from drtsp.readers.sites import read_sites
+from drtsp.errors import InputError, warn
+from drtsp.facility.instance import Instance
+from drtsp.readers.names import IdIndex
+from drtsp.readers.reading import Reading
+from drtsp.readers.samples import Observations, Roster, read_observations
+from drtsp.study.facility_network import Network, read_network
 from drtsp.study.problem import Role
+
+_MODELS_THAT_MOVE_DEMAND = {12, 16, 30}
 
 
 @dataclass(frozen=True)
 class FacilityInputs:
-    """All that the files say, so that nothing later needs a disk."""
+    """All that the files say, so that nothing later needs a disk.
+
+    `own_demand` (T,) and `disruption_probability` (S,) are columns of the instance's tables.
+    `geographic` says that the instance's points are (lon, lat).
+    """
 
     instance: Instance
     own_demand: np.ndarray | None
     observed: dict[Role, Observations]
+    disruption_probability: np.ndarray | None = None
+    geographic: bool = False
+    readings: list[Reading] = field(default_factory=list)
 
 
 def read_inputs(config: Config) -> FacilityInputs:
     settings = config.instance
-    sites = read_sites(settings.sites)
-    if config.samples.demand == "instance" and sites.demand is None:
+    assert isinstance(settings, FacilityInstanceConfig)
+    network = read_network(settings)
+    sites, customers = network.sites.places, network.customers
+    if config.samples.demand == "instance" and customers.demand is None:
         raise InputError(
-            f"{settings.sites}: samples.demand is 'instance', but no column is 'demand'"
+            f"{customers.reading.path}: samples.demand is 'instance', but there is no column "
+            f"'demand'; if it has another name, set {customers.reading.key}.columns.demand"
         )
-    emergency = DEFAULT_EMERGENCY_COST if sites.emergency_cost is None else sites.emergency_cost
-    points = sites.points * settings.coordinate_scale
+    can_fail = (
+        np.ones(len(sites.ids), bool) if network.sites.can_fail is None else network.sites.can_fail
+    )
+    roster = Roster(
+        IdIndex(sites.ids, sites.names), IdIndex(customers.ids, customers.names), can_fail
+    )
+    sources: dict[Role, object] = {"train": config.samples.train, "test": config.samples.test}
+    observed = {
+        role: _read(source, f"samples.{role}", roster)
+        for role, source in sources.items()
+        if isinstance(source, SamplesFile)
+    }
+    same_map = customers.geographic == sites.geographic or settings.distance == "great_circle"
     instance = Instance(
         sites.ids,
-        sites.fixed_cost * settings.fixed_cost_scale,
-        settings.cost_per_distance * euclidean(points, points),
-        emergency if settings.emergency_cost is None else settings.emergency_cost,
+        network.fixed_cost,
+        network.unit_cost,
+        network.emergency_cost,
+        customers=None if customers is sites else customers.ids,
+        can_fail=can_fail,
+        demand_scale=_demand_scale(config, settings, network, observed.get("train")),
         names=sites.names,
         site_points=sites.points,
+        customer_points=customers.points if same_map else None,
     )
-    sources: dict[Role, int | Path] = {"train": config.samples.train, "test": config.samples.test}
-    observed = {
-        role: read_observations(source, instance)
-        for role, source in sources.items()
-        if isinstance(source, Path)
-    }
-    return FacilityInputs(instance, sites.demand, observed)
+    return FacilityInputs(
+        instance,
+        customers.demand,
+        observed,
+        network.sites.disruption_probability,
+        sites.geographic or settings.distance == "great_circle",
+        [*network.readings, *(reading for file in observed.values() for reading in file.readings)],
+    )
+
+
+def read_history(file: SamplesFile, key: str, instance: Instance) -> Observations:
+    """The observations in a file, oldest first. `key` is its dotted key, for messages."""
+    names = instance.names if instance.customers == instance.sites else None
+    sites, customers = IdIndex(instance.sites, instance.names), IdIndex(instance.customers, names)
+    return _read(file, key, Roster(sites, customers, instance.can_fail))
+
+
+def _read(file: SamplesFile, key: str, roster: Roster) -> Observations:
+    demands = file.demand_history.source(f"{key}.demand_history") if file.demand_history else None
+    return read_observations(file.source(key), file.rules(), roster, demands)
+
+
+def _demand_scale(
+    config: Config, settings: FacilityInstanceConfig, network: Network, train: Observations | None
+) -> np.ndarray | float:
+    """The change of demand that counts as a distance of 1, from the training demands."""
+    given, own = config.samples.demand, network.customers.demand
+    statistics: dict[str, np.ndarray | float]
+    if train is not None and train.demand is not None:
+        demand = train.demand
+        statistics = {"mean": demand.mean(axis=0), "std": demand.std(axis=0), "max": demand.max()}
+    elif isinstance(given, Uniform):
+        low, high = given.uniform
+        statistics = {"mean": (low + high) / 2, "std": (high - low) / 12**0.5, "max": high}
+        if own is not None and "demand" not in config.samples.model_fields_set:
+            warn(
+                f"the demands in {network.customers.reading.path} are not used, and demands are "
+                "drawn from 0.05 to 1; set samples.demand to instance to use them"
+            )
+    else:
+        constant = np.asarray(own if given == "instance" else given)
+        statistics = {"mean": constant, "std": 0.0, "max": constant.max()}
+    if isinstance(settings.demand_scale, str):
+        scale = statistics[settings.demand_scale]
+        if not np.any(scale):
+            raise InputError(
+                f"instance.demand_scale is {settings.demand_scale}, which is 0 for these demands"
+            )
+        return scale
+    typical, theta = float(np.mean(statistics["mean"])), max(config.theta)
+    if (
+        "demand_scale" not in settings.model_fields_set
+        and _MODELS_THAT_MOVE_DEMAND.intersection(config.models)
+        and typical > 10
+        and 0 < theta < 0.02 * typical
+    ):
+        warn(
+            f"θ = {theta:g} hardly moves demands of about {typical:.4g}; "
+            "set instance.demand_scale to mean to make θ a share of each customer's demand"
+        )
+    return settings.demand_scale

@@ -22,10 +22,7 @@ from drtsp.study.problem import Answer, Decision, Role
 class FacilityProblem:
     def __init__(self, config: Config) -> None:
         self._config = config
-        files = {role: getattr(source, "file", source) for role, source in config.samples}
-        self.inputs = read_inputs(
-            config.model_copy(update={"samples": config.samples.model_copy(update=files)})
-        )
+        self.inputs = read_inputs(config)
         self.instance = self.inputs.instance
         self._sampler = FacilitySampler(self.inputs, config.samples)
         self.probabilities = self._sampler.probabilities
