@@ -1,5 +1,38 @@
 """Two-stage decisions under an ∞-Wasserstein ambiguity set, after Weijun Xie's paper."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from drtsp.errors import InputError
 
-__all__ = ["InputError"]
+if TYPE_CHECKING:
+    from drtsp.twostage.api import evaluate, reformulate, solve, solve_piecewise, worst_case
+    from drtsp.twostage.parameters import Binary, Continuous
+    from drtsp.twostage.results import Evaluation, Result, WorstCase
+
+__all__ = [
+    "Binary",
+    "Continuous",
+    "Evaluation",
+    "InputError",
+    "Result",
+    "WorstCase",
+    "evaluate",
+    "reformulate",
+    "solve",
+    "solve_piecewise",
+    "worst_case",
+]
+
+if not TYPE_CHECKING:
+    # These names need NumPy and Pyomo, which the command line must not wait for.
+
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            for module in ("parameters", "results", "api"):
+                if hasattr(home := import_module(f"drtsp.twostage.{module}"), name):
+                    return getattr(home, name)
+        raise AttributeError(f"module 'drtsp' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

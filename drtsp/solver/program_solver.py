@@ -1,0 +1,132 @@
+"""Solve a program: its cones by outer approximation, and its integers to whole values."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from drtsp.solver.cones import FEASIBILITY, OuterApproximation
+from drtsp.solver.highs_program import HighsProgram
+from drtsp.solver.options import Deadline, SolverOptions
+from drtsp.solver.outcome import Status
+from drtsp.solver.program import Program, Solution, is_closed
+from drtsp.solver.program_pyomo import solve_through_pyomo
+
+_ROUNDS_OF_CUTS = 500
+_SMALLEST_CONIC_GAP = 1e-7
+# Past the time limit, an incumbent still gets this long to be made truly feasible.
+_GRACE_SECONDS = 1.0
+
+
+class ProgramSolver:
+    """Can be called again after the program has grown.
+
+    A solver other than HiGHS is reached through Pyomo, and gets the linear and mixed-integer
+    programs. The rounds of cuts for cones always run in HiGHS.
+    """
+
+    def __init__(
+        self, program: Program, options: SolverOptions | None = None, *, pyomo: bool = False
+    ) -> None:
+        self._program = program
+        self._options = options or SolverOptions()
+        self._pyomo = pyomo or self._options.name != "highs"
+        self._cones = OuterApproximation(program)
+        self.highs = HighsProgram(program)
+
+    def solve(self, deadline: Deadline) -> Solution:
+        if self._program.cones and not len(self._cones.lengths):
+            self.highs.set_tolerance(FEASIBILITY)
+        self._cones.follow()
+        self.highs.follow()
+        if len(self.highs.integers):
+            return self._solve_mixed(deadline)
+        if self._pyomo and not self._program.cones:
+            return self._search(deadline, self._options.gap)
+        return self._solve_continuous(deadline)
+
+    def solve_within(self, size: float, deadline: Deadline) -> Solution:
+        """Solve with `size` in place of every infinite bound."""
+        lower, upper = self.highs.lower, self.highs.upper
+        ends = np.where(np.isinf(lower), -size, lower), np.where(np.isinf(upper), size, upper)
+        with self.highs.bounded(np.arange(len(lower)), *ends):
+            return self.solve(deadline)
+
+    def _search(self, deadline: Deadline, gap: float, strict: bool = False) -> Solution:
+        if not self._pyomo:
+            return self.highs.search(deadline, gap, strict=strict)
+        bounds = self.highs.lower, self.highs.upper
+        return solve_through_pyomo(self._program, bounds, replace(self._options, gap=gap), deadline)
+
+    def _solve_continuous(self, deadline: Deadline) -> Solution:
+        if not self._program.cones:
+            return self.highs.relax(deadline)
+        last = Solution(Status.FAILED)
+        for _ in range(_ROUNDS_OF_CUTS):
+            solution = self.highs.relax(deadline)
+            point = self.highs.ray() if solution.status is Status.UNBOUNDED else solution.values
+            if solution.status is Status.INFEASIBLE:
+                return solution
+            if point is None:
+                timed_out = solution.status is Status.TIME_LIMIT
+                return self._repaired(last, solution.status if timed_out else Status.FAILED)
+            if not self._cones.separate(point):
+                if solution.status is Status.OPTIMAL:
+                    return self._repaired(solution, Status.OPTIMAL)
+                with self.highs.costless():
+                    status = self._solve_continuous(deadline).status
+                return Solution(Status.UNBOUNDED if status is Status.OPTIMAL else status)
+            last = solution
+            self.highs.follow()
+        return self._repaired(last, Status.FAILED)
+
+    def _repaired(self, outer: Solution, status: Status) -> Solution:
+        """Move a point of the outer approximation into the cones, for a true upper bound."""
+        if outer.values is None:
+            return Solution(status)
+        cones, values = self._cones, outer.values
+        columns = np.append(cones.members, cones.lengths)
+        lower = np.append(np.zeros(len(cones.members)), cones.norms(values))
+        upper = np.append(np.maximum(values[cones.members], 0), np.full(len(cones.lengths), np.inf))
+        with self.highs.bounded(columns, lower, upper):
+            inner = self.highs.relax(Deadline(_GRACE_SECONDS))
+        if status is Status.OPTIMAL and not is_closed(inner.objective, outer.bound, 1e-7):
+            return outer  # It is within the solver's tolerance of the cones already.
+        return Solution(status, inner.objective, outer.bound, inner.values, outer.duals)
+
+    def _solve_mixed(self, deadline: Deadline) -> Solution:
+        gap, best, bound = self._options.gap, Solution(Status.FAILED), -math.inf
+        if self._program.cones:
+            gap = max(gap, _SMALLEST_CONIC_GAP)
+            bound = self._solve_continuous(deadline).bound
+        tried: set[bytes] = set()
+        strict = False
+        while True:
+            found = self._search(deadline, gap * (0.5 if self._program.cones else 0.99), strict)
+            if found.status in (Status.INFEASIBLE, Status.UNBOUNDED) and best.values is None:
+                return found
+            bound = max(bound, found.bound)
+            if found.values is not None:
+                whole = np.round(found.values[self.highs.integers]) + 0.0
+                best = min(best, self._completed(found, whole, deadline), key=lambda s: s.objective)
+            best = replace(best, bound=min(bound, best.objective))
+            if is_closed(best.objective, bound, gap):
+                return replace(best, status=Status.OPTIMAL)
+            if found.status is Status.TIME_LIMIT:
+                return replace(best, status=Status.TIME_LIMIT)
+            if found.values is None or (strict and whole.tobytes() in tried):
+                return replace(best, status=Status.FAILED)
+            # The same integers again mean that the search gained from nearly whole values.
+            strict = strict or whole.tobytes() in tried or not self._program.cones
+            tried.add(whole.tobytes())
+            if self._program.cones and self._cones.separate(found.values):
+                self.highs.follow()
+
+    def _completed(self, found: Solution, whole: np.ndarray, deadline: Deadline) -> Solution:
+        """The best point with these integers. Beside a large coefficient, 1e-6 is not 0."""
+        assert found.values is not None
+        integers = self.highs.integers
+        if not self._program.cones and np.abs(found.values[integers] - whole).max() < 1e-13:
+            return found
+        with self.highs.bounded(integers, whole, whole):
+            return self._solve_continuous(Deadline(max(deadline.remaining, _GRACE_SECONDS)))

@@ -1,0 +1,1 @@
+"""The paper's theorems on any two-stage linear model. Its entry points are exported by `drtsp`."""

@@ -1,0 +1,43 @@
+"""What is known of the optimum so far, in the units of the standard form."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from drtsp.solver.outcome import Status
+from drtsp.solver.program import Solution, is_closed
+from drtsp.twostage.form import StandardForm
+
+# Bounds from different linear programs agree no better than this.
+SMALLEST_GAP = 1e-7
+
+
+@dataclass
+class Bounds:
+    """`x` is guaranteed to cost at most `upper`, and no decision costs less than `lower`."""
+
+    lower: float = -math.inf
+    upper: float = math.inf
+    x: np.ndarray | None = None
+
+    def offer(self, x: np.ndarray, cost: float) -> None:
+        if cost < self.upper:
+            self.x, self.upper = x, cost
+
+    def are_closed(self, gap: float) -> bool:
+        return is_closed(self.upper, self.lower, max(gap, SMALLEST_GAP))
+
+    def settle(self, status: Status) -> None:
+        """Record a proof that there is no decision, or no cheapest one."""
+        if status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            self.x = None
+            self.lower = self.upper = math.inf if status is Status.INFEASIBLE else -math.inf
+
+
+def decision_in(form: StandardForm, solution: Solution) -> np.ndarray:
+    """The first-stage values, rid of the solver's rounding."""
+    assert solution.values is not None
+    first, x = form.first, solution.values[1 : form.split]
+    x = np.where(first.integer, np.round(x), np.where(np.abs(x) < 1e-12, 0, x))
+    return np.clip(x, first.lower, first.upper) + 0.0
