@@ -13,6 +13,7 @@ from drtsp.config.fields import Count, File, Probability, Section, Text
 from drtsp.readers.periods import period_length
 from drtsp.readers.source import HistoryRules, Source
 
+FILE_KEYS = ("sites", "customers", "costs", "train", "test", "history", "demand_history")
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
 
 
@@ -156,6 +157,9 @@ class SamplesFile(_DatedFile):
         if rules.start and rules.stop and rules.start >= rules.stop:
             raise ValueError("'from' should come before 'to'")
         return self
+
+    def demand_source(self, key: str) -> Source | None:
+        return self.demand_history.source(f"{key}.demand_history") if self.demand_history else None
 
     def rules(self) -> HistoryRules:
         return HistoryRules(

@@ -74,12 +74,12 @@ class IdIndex:
     """Find an id: as written; else in another case or spacing, if only one fits; else by name."""
 
     def __init__(self, ids: Sequence[str], names: Sequence[str] | None = None) -> None:
-        self.ids = ids
+        self.ids, self.names = ids, names or ()
         spellings: list[tuple[Callable[[str], str], Sequence[str]]] = [
             (str, ids),
             (folded, ids),
             (_without_padding, ids),
-            (folded, names or ()),
+            (folded, self.names),
         ]
         self._levels = [(spell, _unique(map(spell, texts))) for spell, texts in spellings]
 

@@ -108,6 +108,17 @@ class Table:
             f"if it has another name, set {self.source.key}.columns.{name}"
         )
 
+    def meanings(self) -> list[str]:
+        """The header as the config renames it. A column that it maps to null has no name."""
+        names = list(self.header)
+        for name in self.source.columns:
+            if (position := self._mapped[header_key(name)]) is not None:
+                names[position] = name
+            else:
+                for position in self._positions.get((header_key, header_key(name)), ()):
+                    names[position] = ""
+        return names
+
     def check_mapping(self, meanings: Sequence[str]) -> None:
         """A misspelt entry of `columns` would otherwise be passed over."""
         known = set(map(header_key, meanings))

@@ -12,7 +12,8 @@ from drtsp.errors import InputError, warn
 from drtsp.facility.instance import Instance
 from drtsp.readers.names import IdIndex
 from drtsp.readers.reading import Reading
-from drtsp.readers.samples import Observations, Roster, read_observations
+from drtsp.readers.roster import Roster
+from drtsp.readers.samples import Observations, read_observations
 from drtsp.study.facility_network import Network, read_network
 from drtsp.study.problem import Role
 
@@ -45,18 +46,14 @@ def read_inputs(config: Config) -> FacilityInputs:
             f"{customers.reading.path}: samples.demand is 'instance', but there is no column "
             f"'demand'; if it has another name, set {customers.reading.key}.columns.demand"
         )
-    can_fail = (
-        np.ones(len(sites.ids), bool) if network.sites.can_fail is None else network.sites.can_fail
-    )
-    roster = Roster(
-        IdIndex(sites.ids, sites.names), IdIndex(customers.ids, customers.names), can_fail
-    )
+    roster = network.roster()
     sources: dict[Role, object] = {"train": config.samples.train, "test": config.samples.test}
     observed = {
         role: _read(source, f"samples.{role}", roster)
         for role, source in sources.items()
         if isinstance(source, SamplesFile)
     }
+    _warn_of_unlike_samples(config, observed)
     same_map = customers.geographic == sites.geographic or settings.distance == "great_circle"
     instance = Instance(
         sites.ids,
@@ -64,7 +61,7 @@ def read_inputs(config: Config) -> FacilityInputs:
         network.unit_cost,
         network.emergency_cost,
         customers=None if customers is sites else customers.ids,
-        can_fail=can_fail,
+        can_fail=roster.can_fail,
         demand_scale=_demand_scale(config, settings, network, observed.get("train")),
         names=sites.names,
         site_points=sites.points,
@@ -88,8 +85,7 @@ def read_history(file: SamplesFile, key: str, instance: Instance) -> Observation
 
 
 def _read(file: SamplesFile, key: str, roster: Roster) -> Observations:
-    demands = file.demand_history.source(f"{key}.demand_history") if file.demand_history else None
-    return read_observations(file.source(key), file.rules(), roster, demands)
+    return read_observations(file.source(key), file.rules(), roster, file.demand_source(key))
 
 
 def _demand_scale(
@@ -131,3 +127,17 @@ def _demand_scale(
             "set instance.demand_scale to mean to make θ a share of each customer's demand"
         )
     return settings.demand_scale
+
+
+def _warn_of_unlike_samples(config: Config, observed: dict[Role, Observations]) -> None:
+    """Test demands from 0.05 to 1 say nothing of a decision that was trained on real ones."""
+    settings = config.samples
+    if "demand" in settings.model_fields_set or settings.test == 0 or settings.history:
+        return
+    recorded = [role for role, file in observed.items() if file.demand is not None]
+    if len(recorded) == 1:
+        other = "test" if recorded == ["train"] else "train"
+        warn(
+            f"samples.{recorded[0]} has demands, but those of samples.{other} are drawn from "
+            "0.05 to 1; set samples.demand"
+        )

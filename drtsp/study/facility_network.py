@@ -11,8 +11,10 @@ from drtsp.facility.instance import DEFAULT_EMERGENCY_COST
 from drtsp.readers.coordinates import warn_if_apart
 from drtsp.readers.costs import read_costs
 from drtsp.readers.limits import check_network_size
+from drtsp.readers.names import IdIndex
 from drtsp.readers.or_library import read_or_library
 from drtsp.readers.reading import Reading
+from drtsp.readers.roster import Roster
 from drtsp.readers.sites import Places, Sites, read_customers, read_sites
 from drtsp.readers.source import Source
 
@@ -30,6 +32,16 @@ class Network:
     unit_cost: np.ndarray
     emergency_cost: np.ndarray
     readings: list[Reading]
+    # The dearest unit cost of a pair that can be served.
+    real_cost: float
+
+    def roster(self) -> Roster:
+        places, can_fail = self.sites.places, self.sites.can_fail
+        return Roster(
+            IdIndex(places.ids, places.names),
+            IdIndex(self.customers.ids, self.customers.names),
+            np.ones(len(places.ids), bool) if can_fail is None else can_fail,
+        )
 
 
 def read_network(settings: FacilityInstanceConfig) -> Network:
@@ -55,8 +67,8 @@ def read_network(settings: FacilityInstanceConfig) -> Network:
         enough = 2 * (unit_cost.max() + fixed_cost.min() / (customers.demand.max() or 1))
         emergency = np.maximum(emergency, enough)
     _warn_if_undercut(unit_cost, emergency)
-    unit_cost = np.where(reachable, unit_cost, emergency[:, None])
-    return Network(sites, customers, fixed_cost, unit_cost, emergency, readings)
+    capped = np.where(reachable, unit_cost, emergency[:, None])
+    return Network(sites, customers, fixed_cost, capped, emergency, readings, unit_cost.max())
 
 
 def _from_or_library(
