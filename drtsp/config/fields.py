@@ -9,14 +9,6 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationIn
 
 from drtsp.errors import warn
 
-# What YAML makes of the backslashes in a double-quoted Windows path such as "data\train.csv".
-_ESCAPED = {
-    ord(char): f"\\{letter}"
-    for char, letter in zip(
-        "\0\a\b\t\n\v\f\r\x1b\x85\xa0\u2028\u2029", "0abtnvfreN_LP", strict=True
-    )
-}
-
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, serialize_by_alias=True)
@@ -63,7 +55,7 @@ def existing_file(value: Any, info: ValidationInfo) -> Path:
 
 
 def _find(folder: Path, name: str) -> Path | None:
-    from_windows = name.translate(_ESCAPED).replace("\\", "/")
+    from_windows = name.replace("\\", "/")
     accents = (unicodedata.normalize(form, from_windows) for form in ("NFC", "NFD"))
     for spelling in (name, from_windows, *accents):
         if "\0" not in spelling and os.path.isfile(path := folder / os.path.expanduser(spelling)):

@@ -1,67 +1,113 @@
 """Read a config file, apply overrides and validate the result."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
 from pydantic import ValidationError
 
 from drtsp.bundled import bundled_configs
+from drtsp.config.faults import describe
+from drtsp.config.files import FILE_KEYS
 from drtsp.config.schema import Config
-from drtsp.errors import InputError
+from drtsp.config.yaml_document import (
+    MAX_BYTES,
+    MAX_DEPTH,
+    Document,
+    Place,
+    decode_config,
+    parse_document,
+)
+from drtsp.errors import InputError, printable
+from drtsp.readers.names import nearest
+
+# Keys whose short form is the value of one key of their long form.
+_LONG_FORMS = dict.fromkeys(FILE_KEYS, "file") | {"choose_theta": "method"}
 
 
 def load_config(source: str | Path, overrides: Sequence[str] = ()) -> Config:
     """Read a YAML file or a bundled config, with `KEY=VALUE` overrides as `--set` takes them."""
-    path = Path(source)
-    folder = path.absolute().parent
-    if not path.is_file():
-        if str(source) not in bundled_configs():
-            names = ", ".join(bundled_configs())
-            raise InputError(f"{source}: no such file, and the bundled configs are {names}")
-        path, folder = bundled_configs()[str(source)], Path.cwd()
-    try:
-        document = _parse(path.read_bytes(), str(source))
-    except OSError as error:
-        raise InputError(f"{source}: cannot read the file: {error.strerror}") from error
-    if not isinstance(document, dict):
+    path, folder = _locate(source)
+    document = _read(path, str(source))
+    if document.value is None:
+        raise InputError(f"{source}: the config is empty; 'drtsp init' writes one to start from")
+    if not isinstance(document.value, dict):
         raise InputError(f"{source}: a config must be a mapping of keys to values")
-    for override in overrides:
-        _apply(override, document)
+    changes = dict(apply_override(override, document.value) for override in overrides)
+    typed = [text for value in changes.values() for text in _texts(value)]
+    try:
+        return Config.model_validate(document.value, context={"folder": folder, "typed": typed})
+    except ValidationError as error:
+        place, cause = describe(error, document.value)
+    raise InputError(printable(f"{_origin(str(source), place, document, list(changes))}: {cause}"))
+
+
+def validated(document: dict[str, Any], folder: Path, source: str) -> Config:
+    """The config for a document that no file holds."""
     try:
         return Config.model_validate(document, context={"folder": folder})
     except ValidationError as error:
-        raise InputError(f"{source}: {_describe(error)}") from None
+        raise InputError(printable(f"{source}: {describe(error, document)[1]}")) from None
 
 
-def _parse(text: str | bytes, source: str) -> Any:
+def _locate(source: str | Path) -> tuple[Path, Path]:
+    """The config's file, and the folder that its paths are relative to."""
+    path, bundled = Path(source), bundled_configs()
+    if os.path.exists(path) and not path.is_dir():
+        return path, path.absolute().parent
+    if str(source) in bundled:
+        return bundled[str(source)], Path.cwd()
+    problem = "this is a folder" if os.path.isdir(path) else "no such file"
+    raise InputError(
+        printable(f"{source}: {problem}, and the bundled configs are {', '.join(bundled)}")
+        + nearest(str(source), [*bundled, *map(str, Path().glob("*.y*ml"))])
+    )
+
+
+def _read(path: Path, name: str) -> Document:
     try:
-        return yaml.safe_load(text)
-    except yaml.YAMLError as error:
-        raise InputError(f"{source}: not valid YAML: {' '.join(str(error).split())}") from None
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{name}: cannot read the file: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{name}: a config is larger than the limit of {MAX_BYTES >> 10} KiB")
+    return parse_document(decode_config(data), name)
 
 
-def _apply(override: str, document: dict[str, Any]) -> None:
-    key, equals, value = override.partition("=")
-    if not equals:
-        raise InputError(f"--set {override}: expected KEY=VALUE, such as samples.seed=2")
-    *parents, last = key.strip().split(".")
-    for parent in parents:
-        if not isinstance(document.get(parent), dict):
-            document[parent] = {}
+def apply_override(override: str, document: dict[str, Any]) -> tuple[Place, Any]:
+    """Change the document, and return the place and the value of the change."""
+    key, equals, text = override.partition("=")
+    place = tuple(part.strip() for part in key.split("."))
+    if not equals or not all(place) or len(place) > MAX_DEPTH:
+        raise InputError(printable(f"--set {override}: expected KEY=VALUE, such as samples.seed=2"))
+    for parent in place[:-1]:
+        if not isinstance(short := document.get(parent), dict):
+            keep = isinstance(short, str) and parent in _LONG_FORMS
+            document[parent] = {_LONG_FORMS[parent]: short} if keep else {}
         document = document[parent]
-    document[last] = _parse(value, f"--set {key}")
+    # A lone comma or bar is a delimiter or a decimal mark, and no YAML.
+    is_mark = text.strip() in (",", "|")
+    value = text.strip() if is_mark else parse_document(text, f"--set {key}").value
+    document[place[-1]] = value
+    return place, value
 
 
-def _describe(error: ValidationError) -> str:
-    # A misspelt key also makes the right one missing, so it is the fault worth naming.
-    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    key = ".".join(part for part in fault["loc"] if isinstance(part, str))
-    if fault["type"] == "extra_forbidden":
-        return f"unknown key '{key}'"
-    if fault["type"] == "missing":
-        return f"the key '{key}' is missing"
-    if fault["type"] == "value_error":
-        return f"{key}: {fault['msg'].removeprefix('Value error, ')}"
-    return f"{key}: {fault['msg'].removeprefix('Input ')}, not {fault['input']!r}"
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+
+
+def _origin(source: str, place: Place, document: Document, changed: list[Place]) -> str:
+    for change in reversed(changed):
+        if place[: len(change)] == change or (
+            change[: len(place)] == place and place not in document.lines and place
+        ):
+            return f"--set {'.'.join(map(str, change))}"
+    while place and place not in document.lines:
+        place = place[:-1]
+    return f"{source}, line {document.lines[place]}" if place else source
