@@ -159,11 +159,10 @@ class _Builder:
 
     def _sequence(self, start: Any, place: Place) -> list[Any]:
         items: list[Any] = []
-        event: Any
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             self._lines[*place, len(items)] = _line(event)
             items.append(self._value(event, (*place, len(items))))
-        written = self._text[start.start_mark.index : event.end_mark.index]
+        written = self._text[start.start_mark.index : getattr(event.end_mark, "index", None)]
         if start.flow_style and _DECIMAL_COMMA.search(written):
             cause = "write decimals with a point, and put a space after each comma of a list"
             raise self._error(start, place, cause)

@@ -88,7 +88,7 @@ def _every_column(table: Table, positions: dict[int, int], kind: str, index: IdI
 
 
 def _refuse_strangers_alone(table: Table, columns: Labelled) -> None:
-    """up_ columns that all name unknown sites must not pass for a file in which every site works."""
+    """Columns that all name unknown sites must not pass for a file in which every site works."""
     for kind, alike in (("up", ONE_MEANS), ("down", ONE_MEANS), ("demand", ["demand"])):
         strangers = [name for name in table.meanings() if name.lower().startswith(f"{kind}_")]
         if strangers and not any(other in columns for other in alike):
