@@ -10,4 +10,8 @@ def load_problem(config: Config) -> Problem:
     """Read and check every input, so that bad input stops a run before its first cell."""
     if config.solver.name != "highs":
         require_solver(config.solver.name)
+    if config.is_general:
+        from drtsp.study.general_problem import GeneralProblem
+
+        return GeneralProblem(config)
     return FacilityProblem(config)

@@ -60,7 +60,9 @@ def declare(
             )
     supports = [_support(each, members) for each, members in zip(declared, groups, strict=True)]
     support = Support(*map(np.concatenate, zip(*supports, strict=True)))
-    form = extract(model, variables, _names(groups), None if pieces is None else _listed(pieces))
+    form = extract(
+        model, variables, distinct_names(groups), None if pieces is None else _listed(pieces)
+    )
     if pieces is not None and len(form.recourse) > 1:
         other = next(name for name in form.recourse.names if name != "loss")
         raise InputError(
@@ -86,7 +88,7 @@ def _listed(pieces: Any) -> list[Any]:
     return listed
 
 
-def _names(groups: Sequence[list[Member]]) -> dict[Hashable, str]:
+def distinct_names(groups: Sequence[list[Member]]) -> dict[Hashable, str]:
     names: dict[Hashable, str] = {}
     for member in (member for members in groups for member in members):
         if member.identity in names:

@@ -105,7 +105,9 @@ def _between_bounds(
     if infinite:
         sentence += " That bound is infinite."
     if status in (Status.INFEASIBLE, Status.UNBOUNDED):
-        return status, f"{sentence} Scenarios inside the ball show that the problem is {status}."
+        sentence += f" Scenarios inside the ball show that the problem is {status}"
+        hint = "; if some cannot occur, declare a support" * (status is Status.INFEASIBLE)
+        return status, f"{sentence}{hint}."
     if bounds.are_closed(options.gap):
         how = "column-and-constraint generation" if proving else "scenarios inside the ball"
         return status, f"{sentence} The answer is exact, as {how} closed the gap."
