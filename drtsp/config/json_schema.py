@@ -6,6 +6,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
 from drtsp.config.fields import as_list
 from drtsp.config.files import TableFile
+from drtsp.config.loading import OPTIONAL_SECTIONS
 from drtsp.config.schema import Config
 
 # Editors read inf as text, and some read 1e-6 so too.
@@ -42,6 +43,12 @@ class _WithShorthands(GenerateJsonSchema):
 
 def config_schema() -> dict[str, Any]:
     schema = Config.model_json_schema(schema_generator=_WithShorthands)
+    for key in OPTIONAL_SECTIONS:
+        section = schema["properties"][key]
+        schema["properties"][key] = {
+            "description": section.pop("description", ""),
+            "anyOf": [section, {"type": "null"}],
+        }
     heading = {"$schema": _WithShorthands.schema_dialect, "title": "drtsp config"}
     return heading | _with_standard_bounds(schema) | heading
 

@@ -22,6 +22,8 @@ from drtsp.config.yaml_document import (
 from drtsp.errors import InputError, printable
 from drtsp.readers.names import nearest
 
+# With all their keys commented out, these mean their defaults.
+OPTIONAL_SECTIONS = ("samples", "solver", "support", "choose_theta")
 # Keys whose short form is the value of one key of their long form.
 _LONG_FORMS = dict.fromkeys(FILE_KEYS, "file") | {"choose_theta": "method"}
 
@@ -37,7 +39,7 @@ def load_config(source: str | Path, overrides: Sequence[str] = ()) -> Config:
     changes = dict(apply_override(override, document.value) for override in overrides)
     typed = [text for value in changes.values() for text in _texts(value)]
     try:
-        return Config.model_validate(document.value, context={"folder": folder, "typed": typed})
+        return _validate(document.value, folder=folder, typed=typed)
     except ValidationError as error:
         place, cause = describe(error, document.value)
     raise InputError(printable(f"{_origin(str(source), place, document, list(changes))}: {cause}"))
@@ -46,9 +48,18 @@ def load_config(source: str | Path, overrides: Sequence[str] = ()) -> Config:
 def validated(document: dict[str, Any], folder: Path, source: str) -> Config:
     """The config for a document that no file holds."""
     try:
-        return Config.model_validate(document, context={"folder": folder})
+        return _validate(document, folder=folder)
     except ValidationError as error:
         raise InputError(printable(f"{source}: {describe(error, document)[1]}")) from None
+
+
+def _validate(document: dict[str, Any], **context: Any) -> Config:
+    given = {
+        key: value
+        for key, value in document.items()
+        if value is not None or key not in OPTIONAL_SECTIONS
+    }
+    return Config.model_validate(given, context=context)
 
 
 def _locate(source: str | Path) -> tuple[Path, Path]:

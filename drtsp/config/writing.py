@@ -7,8 +7,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from drtsp.config.files import FILE_KEYS
 from drtsp.config.yaml_document import parse_document
 
@@ -50,5 +48,10 @@ def _flow(value: Any) -> str:
         return repr(value) if isinstance(value, float) else json.dumps(value)
     if re.fullmatch(r"[\w./][\w./-]*", value) and parse_document(value, "").value == value:
         return value
-    style = "'" if value.isprintable() else '"'
-    return yaml.safe_dump(value, default_style=style, allow_unicode=True, width=10**6).strip()
+    if value.isprintable() and '"' not in value:
+        return "'{}'".format(value.replace("'", "''"))
+    escaped = (
+        char if char.isprintable() and char not in '"\\' else f"\\U{ord(char):08X}"
+        for char in value
+    )
+    return f'"{"".join(escaped)}"'

@@ -20,6 +20,7 @@ MAX_VALUES = 100_000
 Place = tuple[str | int, ...]
 _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,30}|[1-9][0-9]{0,2}(_[0-9]{3}){1,9})")
 _FLOAT = re.compile(r"[-+]?(((0|[1-9][0-9_]*)(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?|\.?inf|infinity)")
+_TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _QUOTED_WINDOWS_PATH = re.compile(r'"[^"\n]*\\[^"\n]*\.\w{2,5}"')
 # [0,05] and [0, 0,1, 0,2] are whole numbers to YAML, and fractions to whoever typed them.
@@ -46,12 +47,15 @@ def parse_document(text: str, source: str) -> Document:
     text = _QUOTED_WINDOWS_PATH.sub(_single_quoted, text)
     # Tabs may separate but not indent, and the parser knows only the second half of that.
     text = re.sub(r"(?m)(?<=[^\t \n])[\t ]*\t[\t ]*(?=#|$)|(?<=:)\t+", " ", text)
+    builder = _Builder(text, source)
     try:
-        return _Builder(text, source).document()
+        return builder.document()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line + 1 if mark else 1
         cause = f"not valid YAML: {error.problem}{_hint(text, line)}"
+        if "nesting depth" in cause:  # The parser looks ahead, and may reach its own limit first.
+            cause = f"{builder.last_key}: {_TOO_DEEP}"
         if error.context and error.context_mark and error.context_mark.line + 1 != line:
             cause += f" ({error.context} from line {error.context_mark.line + 1})"
         raise InputError(printable(f"{source}, line {line}: {cause}")) from None
@@ -101,6 +105,7 @@ class _Builder:
         # Each anchor's value, and the number of values in it.
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._count = 0
+        self.last_key = ""
 
     def document(self) -> Document:
         values: list[Any] = []
@@ -119,7 +124,7 @@ class _Builder:
     def _value(self, event: Any, place: Place) -> Any:
         before = self._count
         if len(place) > MAX_DEPTH:
-            raise self._error(event, place, f"nested deeper than the limit of {MAX_DEPTH} levels")
+            raise self._error(event, place, _TOO_DEEP)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 raise self._error(event, place, f"no complete &{event.anchor} comes before this")
@@ -150,7 +155,7 @@ class _Builder:
     def _copy(self, value: Any, event: Any, place: Place, depth: int) -> Any:
         """An alias is a copy, so that --set changes one place only."""
         if depth > MAX_DEPTH:
-            raise self._error(event, place, f"nested deeper than the limit of {MAX_DEPTH} levels")
+            raise self._error(event, place, _TOO_DEEP)
         if isinstance(value, dict):
             return {key: self._copy(item, event, place, depth + 1) for key, item in value.items()}
         if isinstance(value, list):
@@ -175,7 +180,7 @@ class _Builder:
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error(event, place, "a key should be a name")
             self._value(event, place)
-            key = event.value.strip()
+            key = self.last_key = event.value.strip()
             if key in own:
                 cause = f"the key {key!r} is repeated from line {self._lines[*place, key]}"
                 raise self._error(event, place, cause)

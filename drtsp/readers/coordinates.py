@@ -39,6 +39,9 @@ def read_degrees(table: Table, column: int, hemispheres: str) -> np.ndarray:
 def warn_if_swapped(where: str, ids: list[str], points: np.ndarray) -> None:
     """`points` is (S, 2) as (lon, lat)."""
     lon, lat = points.T
+    nowhere = ~points.any(axis=1)
+    if nowhere.any() and np.abs(np.median(points, axis=0)).max() > 15:
+        warn(f"{where}: {ids[int(nowhere.argmax())]!r} is at 0° N, 0° E; is its place missing?")
     if (np.abs(lat) > 90).any():
         first = ids[int(np.argmax(np.abs(lat) > 90))]
         warn(f"{where}: the latitude of {first!r} is beyond 90°; are lat and lon swapped?")

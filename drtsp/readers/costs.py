@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from drtsp.errors import warn
+from drtsp.readers.framing import SUMMARY
 from drtsp.readers.limits import check_network_size
-from drtsp.readers.names import IdIndex, nearest, some, synonym_key
+from drtsp.readers.names import IdIndex, header_key, nearest, some, synonym_key
 from drtsp.readers.reading import Reading, reading_of
 from drtsp.readers.sites import Places
 from drtsp.readers.source import Source
-from drtsp.readers.synonyms import COSTS, all_names
+from drtsp.readers.synonyms import COSTS, SITES, all_names
 from drtsp.readers.table import Table, read_table
 
 
@@ -55,14 +56,41 @@ def _customer_index(labels: list[str], sites: Places, customers: Places | None) 
     if customers:
         return IdIndex(customers.ids, customers.names)
     index = IdIndex(sites.ids, sites.names)
-    distinct = [label for label in dict.fromkeys(labels) if label]
-    return index if any(index.find(label) is not None for label in distinct) else IdIndex(distinct)
+    if any(index.find(label) is not None for label in set(labels)):
+        return index
+    return IdIndex(_labels_only(labels))
+
+
+def _labels_only(labels: list[str]) -> list[str]:
+    """Without the headers of a matrix's margins, such as 'Name' and 'Total'."""
+    margins = {*map(synonym_key, all_names(SITES)), "capacity", "note", "notes", "comment", "unit"}
+    return [
+        label
+        for label in dict.fromkeys(labels)
+        if label
+        and synonym_key(label) not in margins - {"x", "y"}
+        and not SUMMARY.fullmatch(header_key(label))
+    ]
+
+
+def _refuse_unlisted_customers(
+    table: Table, labels: list[str], site_labels: list[str], index: IdIndex
+) -> None:
+    """Customers 1 to 20 of sites 1 to 5 must not shrink to the five whose ids are also sites."""
+    others = set(site_labels)
+    extra = [
+        label for label in _labels_only(labels) if index.find(label) is None and label not in others
+    ]
+    if extra:
+        raise table.source.error(
+            f"some customers have the ids of sites, but {some(extra)} do not; "
+            "list the customers in instance.customers"
+        )
 
 
 def _warn_of_strangers(table: Table, labels: list[str], index: IdIndex, what: str) -> None:
     if unknown := [label for label in dict.fromkeys(labels) if label and index.find(label) is None]:
-        hint = "; give instance.customers if they are meant" if what == "customers" else ""
-        warn(f"{table.source.path}: left out {some(unknown)}, not among the {what}{hint}")
+        warn(f"{table.source.path}: left out {some(unknown)}, which are not among the {what}")
 
 
 def _from_pairs(
@@ -71,6 +99,8 @@ def _from_pairs(
     site, customer, cost = (table.require(name, *COSTS[name]) for name in COSTS)
     site_labels, customer_labels = table.texts(site), table.texts(customer)
     index = _customer_index(customer_labels, sites, customers)
+    if not customers:
+        _refuse_unlisted_customers(table, customer_labels, site_labels, index)
     check_network_size(table.source, len(sites.ids), len(index.ids))
     found = []
     for column, labels, ids, what in (
@@ -120,14 +150,17 @@ def _from_matrix(
         )
 
     way = rows or min(ways, key=unmatched)
-    customer_labels = ways[way][0]
+    customer_labels, site_labels = ways[way]
     index = _customer_index(customer_labels, sites, customers)
+    if not customers:
+        _refuse_unlisted_customers(table, customer_labels, site_labels, index)
     check_network_size(table.source, len(sites.ids), len(index.ids))
     row_ids, column_ids = (index, site_index) if way == "customers" else (site_index, index)
     other = "sites" if way == "customers" else "customers"
     row_of = _locate(table, down, row_ids, way, label)
     column_of = _locate(table, across, column_ids, other, None)
-    _warn_of_strangers(table, customer_labels, index, "customers")
+    _warn_of_strangers(table, _labels_only(customer_labels), index, "customers")
+    _warn_of_strangers(table, _labels_only(site_labels), site_index, "sites")
     table.used |= {label: f"ids of {way}"} | dict.fromkeys(column_of, "cost")
     values = table.matrix(column_of, least=0, gaps=True)[row_of]
     if not missing:

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Sequence
 from drtsp.errors import warn
 from drtsp.readers.grid import HEAD_ROWS, Grid
 from drtsp.readers.names import Cell, header_key, is_unit, some, synonym_key, text_of
-from drtsp.readers.numbers import parse_number
+from drtsp.readers.numbers import parse_number, truth_of
 from drtsp.readers.source import Source
 
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"(grand |sub ?)?(totals?|sum|summe|gesamt|totaal|totale|average|mean|合计|合計|итого)"
 )
 _NOTE = re.compile(r"[#*] |(source|note|generated|exported|end of)s?\b", re.IGNORECASE)
@@ -36,21 +36,25 @@ class Expected:
 
     def header_row(self, grid: Grid) -> int:
         """The first row that has the most known names, else the first of the usual width."""
-        best, most, filled = 0, 0, []
-        budget = 20_000
+        best, most, cells_seen = 0, 0, 0
+        filled: list[int] = []
         for row in range(min(len(grid.rows), HEAD_ROWS)):
-            cells = grid.cells(row)
-            filled.append(len(_filled(cells)))
-            # Numbers in the data may equal ids, but then they are no header of a wider table.
-            if (known := self.count(cells)) > most and not (
-                most > 1 and filled[best] >= filled[row]
-            ):
+            texts = _filled(grid.cells(row))
+            filled.append(len(texts))
+            is_data = row and self._is_data(texts, filled[-2])
+            if not is_data and (known := self.count(texts)) > most:
                 best, most = row, known
-            if (budget := budget - len(cells)) < 0 and most > 1:
+            if (cells_seen := cells_seen + len(texts)) > 2000 and row > 5:
                 break
         if most > 1 or (most and 2 * filled[best] > max(filled)):
             return best
-        return next(row for row, count in enumerate(filled) if 2 * count > max(filled) or not count)
+        return next((row for row, count in enumerate(filled) if 2 * count > max(filled)), 0)
+
+    def _is_data(self, texts: list[str], filled_above: int) -> bool:
+        """Numbers below a row as wide are values, even if they equal ids. A corner may be empty."""
+        words = [text for text in texts[:50] if not parse_number(text).is_valid]
+        has_numbers = len(words) < len(texts[:50])
+        return has_numbers and filled_above >= max(2, len(texts) - 1) and self.count(words) < 3
 
 
 def _filled(cells: Sequence[Cell]) -> list[str]:
@@ -86,8 +90,8 @@ def body_of(grid: Grid, header_row: int, source: Source) -> Grid:
     header = grid.rows[header_row]
     # Exports that were joined end to end repeat their header.
     rows = [row for row in range(header_row + 1, len(grid.rows)) if grid.rows[row] != header]
-    if len(rows) > 1 and _is_units(grid.cells(rows[0])):
-        del rows[0]
+    if len(rows) > 1 and _is_units(grid.cells(rows[0]), grid.cells(rows[1])):
+        warn(f"{source.path}: row {grid.lines[rows.pop(0)]} was taken for units, and left out")
     if len(_filled(grid.cells(header_row))) > 1:
         del rows[len(rows) - _count_notes(grid, rows, source) :]
     while len(rows) > 1 and _is_summary(grid, rows, source):
@@ -98,11 +102,15 @@ def body_of(grid: Grid, header_row: int, source: Source) -> Grid:
     return body
 
 
-def _is_units(cells: Sequence[Cell]) -> bool:
-    texts = _filled(cells)
-    # A row of dashes alone is more likely an observation that is missing.
-    return set(texts) - {"-", "–", "—", "?"} != set() and all(
-        is_unit(text) and not re.search(r"\d", text) and text.lower() != "t" for text in texts
+def _is_units(cells: Sequence[Cell], below: Sequence[Cell]) -> bool:
+    """A row such as ', EUR, (km)', with units above numbers or in brackets, and nothing else."""
+    pairs = [(text_of(cell), under) for cell, under in zip(cells, below, strict=False)]
+    return all(
+        is_unit(text)
+        and not re.search(r"\d", text)
+        and (text[0] in "([-–—:" or (parse_number(under).is_valid and truth_of(text) is None))
+        for text, under in pairs
+        if text
     )
 
 
@@ -114,7 +122,7 @@ def _count_notes(grid: Grid, rows: list[int], source: Source) -> int:
         marked = bool(texts) and _NOTE.match(texts[0]) is not None
         # The commas of a sentence split it into cells that begin with a space.
         prose = all(str(cell).startswith(" ") for cell in grid.cells(row)[1:] if cell != "")
-        if len(texts) > 1 and not (marked and prose and grid.width(row) < grid.width(rows[0])):
+        if len(texts) > 1 and not (marked and prose and not re.search(r"^[-+.\d]+$", texts[-1])):
             break
         apart = grid.lines[row] > grid.lines[row - 1] + 1
         if not texts or marked or (apart and " " in texts[0]):
@@ -127,7 +135,7 @@ def _count_notes(grid: Grid, rows: list[int], source: Source) -> int:
 def _is_summary(grid: Grid, rows: list[int], source: Source) -> bool:
     cells = grid.cells(rows[-1])
     texts = _filled(cells)
-    if not texts or not _SUMMARY.fullmatch(header_key(texts[0])):
+    if not texts or not SUMMARY.fullmatch(header_key(texts[0])):
         return False
     place = f"row {grid.lines[rows[-1]]}"
     has_gaps = len(texts) < min(len(_filled(grid.cells(row))) for row in rows[:-1][:HEAD_ROWS])

@@ -60,7 +60,9 @@ class Grid:
         return Grid(kept, lines, self.delimiter, self.encoding, self.sheet)
 
 
-def delimited_grid(text: str, encoding: str, source: Source, score: Callable[[Grid], int]) -> Grid:
+def delimited_grid(
+    text: str, encoding: str, source: Source, score: Callable[[Grid], int], limit: limits.Limit
+) -> Grid:
     """Split at the delimiter that the file declares, else at the one whose grid scores best."""
     if text.lstrip()[:1] in ("<", "{") and re.match(r'\s*(<[?!a-z]|\{\s*")', text, re.IGNORECASE):
         raise source.error("this is HTML, XML or JSON; save the table as CSV or xlsx")
@@ -79,11 +81,13 @@ def delimited_grid(text: str, encoding: str, source: Source, score: Callable[[Gr
     if delimiter is None:
         head = lines[: (source.header_row or 0) + HEAD_ROWS]
         present = [mark for mark in DELIMITERS if any(mark in line for line in head)]
-        trials = {mark: _split(head, mark, None) for mark in present or ","}
+        trials = {mark: _split(head, mark, None, len(head)) for mark in present or ","}
         delimiter = max(trials, key=lambda mark: _fitness(trials[mark], score))
     if delimiter not in ",;\t|" and text.count(delimiter) > limits.MAX_CELLS:
         raise source.over_limit("cells", limits.MAX_CELLS)
-    grid = _split(lines, delimiter, source)
+    grid = _split(lines, delimiter, source, limit[1] + 2 * HEAD_ROWS)
+    if len(grid.rows) == limit[1] + 2 * HEAD_ROWS:
+        raise source.over_limit(*limit)
     return Grid(grid.rows, grid.lines, delimiter, encoding)
 
 
@@ -97,7 +101,7 @@ def _fitness(grid: Grid, score: Callable[[Grid], int]) -> tuple[float, int, bool
     return known, regular, grid.delimiter != ","
 
 
-def _split(lines: list[str], delimiter: str, source: Source | None) -> Grid:
+def _split(lines: list[str], delimiter: str, source: Source | None, most: int) -> Grid:
     """Without a source this is a trial, which ends quietly at a broken quotation."""
     rows: list[Row] = []
     numbers = []
@@ -119,6 +123,8 @@ def _split(lines: list[str], delimiter: str, source: Source | None) -> Grid:
         if line.strip(blank) and not line.startswith("```"):
             rows.append(row)
             numbers.append(number)
+            if len(rows) == most:
+                break
     return Grid(rows, numbers, delimiter)
 
 

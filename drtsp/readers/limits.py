@@ -13,6 +13,10 @@ MAX_CUSTOMERS = 100_000
 MAX_PAIRS = 25_000_000
 MAX_OBSERVATIONS = 1_000_000
 
+# What the rows of a table are, and how many it may have.
+Limit = tuple[str, int]
+ROWS: Limit = ("rows", MAX_ROWS)
+
 
 def check_network_size(source: Source, sites: int, customers: int) -> None:
     for what, count, limit in (

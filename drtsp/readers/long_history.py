@@ -1,16 +1,30 @@
 """A history with one row for each date and site: its status, its demand or both."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from drtsp.errors import InputError
+from drtsp.errors import InputError, warn
 from drtsp.readers.dates import holds_dates, read_dates
 from drtsp.readers.periods import period_length
 from drtsp.readers.records import Records, day_of, who
 from drtsp.readers.roster import Roster, id_column, positions_of
 from drtsp.readers.source import HistoryRules
-from drtsp.readers.status import UNKNOWN, read_status, status_column
+from drtsp.readers.status import UNKNOWN, WORKING, read_status, status_column
 from drtsp.readers.synonyms import HISTORY
 from drtsp.readers.table import Table
+
+
+@dataclass(frozen=True)
+class _Placement:
+    """Where the rows of one column go. `about` is each row's site or customer, or -1."""
+
+    column: int
+    about: np.ndarray
+    given: np.ndarray
+    # (K, ids) booleans: the values that no row gives, or that a row leaves empty.
+    absent: np.ndarray
+    emptied: np.ndarray
 
 
 def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bool) -> Records:
@@ -23,81 +37,93 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
         raise table.source.error(
             f"{key}.missing_status also fills dates that have no row at all, so set {key}.period"
         )
-    date = table.require("date", *HISTORY["date"])
-    moments, record_of, times = _moments(table, date, rules)
-    roster.check_size(len(moments), table.source)
-    status = demand = None
-    # The row behind each value, for messages.
-    rows: dict[str, np.ndarray] = {}
-    columns = {"status": state[0] if state else 0, "demand": amount or 0}
-
-    def place(kind: str, role: str, given: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The rows that give a value, and the id that each is about."""
-        column = id_column(table, role, "customer" if role == "site" else "site")
-        if column is None:
-            raise table.no_column(role)
-        index = roster.sites if role == "site" else roster.customers
-        positions = positions_of(table, column, index, role, rules, given)
-        used = np.flatnonzero(positions >= 0)
-        rows[kind] = np.full((len(moments), len(index.ids)), -1)
-        rows[kind][record_of[used], positions[used]] = used
-        repeated = used[rows[kind][record_of[used], positions[used]] != used]
-        if len(repeated) and not rules.period:
-            first = repeated[0]
-            raise table.error(
-                rows[kind][record_of[first], positions[first]],
-                column,
-                f"a duplicate of row {table.body.lines[first]}, with the same date; "
-                f"set {key}.period to combine the rows of each period",
-            )
-        return used, positions[used]
-
+    record_of, labels = _moments(table, table.require("date", *HISTORY["date"]), rules)
+    roster.check_size(len(labels), table.source)
+    states, amounts = np.full(len(table), UNKNOWN, np.int8), np.full(len(table), np.nan)
     if state:
         states = read_status(table, [state[0]], state[1], rules)[:, 0]
-        used, sites = place("status", "site", states != UNKNOWN)
-        status = np.where(rows["status"] < 0, UNKNOWN, 1).astype(np.int8)
-        # Of several rows in a day, any outage counts.
-        np.minimum.at(status, (record_of[used], sites), states[used])
     if amount is not None:
         amounts = table.numbers(amount, least=0, gaps=True)
-        used, customers = place("demand", "customer", ~np.isnan(amounts))
-        demand = np.where(rows["demand"] < 0, np.nan, 0.0)
-        np.add.at(demand, (record_of[used], customers), amounts[used])
+    blank = (states == UNKNOWN) & np.isnan(amounts)
+    placed: dict[str, _Placement] = {}
+    status = demand = None
+    if state:
+        at = placed["status"] = _place(
+            table, state[0], "site", states != UNKNOWN, blank, record_of, rules, roster
+        )
+        status = np.where(at.absent, UNKNOWN, WORKING).astype(np.int8)
+        # Of several rows in a day, any outage counts.
+        np.minimum.at(status, (record_of[at.given], at.about[at.given]), states[at.given])
+        status[at.emptied & (status == WORKING)] = UNKNOWN
+    if amount is not None:
+        at = placed["demand"] = _place(
+            table, amount, "customer", ~np.isnan(amounts), blank, record_of, rules, roster
+        )
+        demand = np.where(at.absent | (at.emptied & (rules.missing_demand != "zero")), np.nan, 0.0)
+        np.add.at(demand, (record_of[at.given], at.about[at.given]), amounts[at.given])
+    times = labels if labels.dtype.kind == "M" else None
 
     def blame(record: int, kind: str, index: int, cause: str) -> InputError:
-        about = f"{who(roster, kind, index)} at {moments[record]}"
-        if (row := rows[kind][record, index]) < 0:
-            row = _row_without_value(
-                table, np.flatnonzero(record_of == record), kind, index, roster
-            )
-        if row < 0:
+        at = placed[kind]
+        when = labels[record] if times is None else day_of(times[record])
+        about = f"{who(roster, kind, index)} at {when}"
+        rows = np.flatnonzero((record_of == record) & (at.about == index))
+        if not len(rows):
             return table.source.error(f"there is no such row, so {cause}", about)
-        return table.error(row, columns[kind], f"for {about}, {cause}")
+        return table.error(rows[at.given[rows].argmin()], at.column, f"for {about}, {cause}")
 
-    return Records(table.source, times, status, demand, np.arange(len(moments)), blame)
-
-
-def _row_without_value(
-    table: Table, rows: np.ndarray, kind: str, index: int, roster: Roster
-) -> int:
-    roles = ("site", "customer") if kind == "status" else ("customer", "site")
-    labels = table.texts(id_column(table, *roles) or 0)
-    ids = roster.sites if kind == "status" else roster.customers
-    return next((row for row in rows if ids.find(labels[row]) == index), -1)
+    return Records(table.source, times, status, demand, np.arange(len(labels)), blame)
 
 
-def _moments(
-    table: Table, column: int, rules: HistoryRules
-) -> tuple[list[str], np.ndarray, np.ndarray | None]:
-    """The distinct dates or labels in order, each row's place among them, and their instants."""
+def _place(
+    table: Table,
+    column: int,
+    role: str,
+    has_value: np.ndarray,
+    blank: np.ndarray,
+    record_of: np.ndarray,
+    rules: HistoryRules,
+    roster: Roster,
+) -> _Placement:
+    ids = id_column(table, role, "customer" if role == "site" else "site")
+    if ids is None:
+        raise table.no_column(role)
+    index = roster.sites if role == "site" else roster.customers
+    about = positions_of(table, ids, index, role, rules, has_value)
+    given = has_value & (about >= 0)
+    rows = np.flatnonzero(given)
+    last_row = np.full((record_of.max() + 1, len(index.ids)), -1, np.int32)
+    last_row[record_of[rows], about[rows]] = rows
+    if len(repeated := rows[last_row[record_of[rows], about[rows]] != rows]):
+        first = repeated[0]
+        again = last_row[record_of[first], about[first]]
+        if not rules.period:
+            raise table.error(
+                again,
+                ids,
+                f"a duplicate of row {table.body.lines[first]}, with the same date; "
+                f"set {table.source.key}.period to combine the rows of each period",
+            )
+        if role == "customer":
+            lines = " and ".join(str(table.body.lines[row]) for row in (first, again))
+            warn(f"{table.source.path}: demands of one day, as in rows {lines}, were added up")
+    emptied = np.zeros(last_row.shape, bool)
+    empty = blank & (about >= 0)
+    emptied[record_of[empty], about[empty]] = True
+    return _Placement(column, about, given, last_row < 0, emptied)
+
+
+def _moments(table: Table, column: int, rules: HistoryRules) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's place among the distinct dates or labels, and those in order."""
     cells = table.cells(column)
     if rules.period or rules.start or rules.stop or holds_dates(cells):
         instants = read_dates(table, [cells], [column])[0].instants
+        # A list of changes needs their order within a day.
         if rules.period and rules.missing_status != "previous":
             unit = "h" if period_length(rules.period)[1] == "h" else "D"
             instants = instants.astype(f"datetime64[{unit}]").astype("datetime64[s]")
         times, record_of = np.unique(instants, return_inverse=True)
-        return [day_of(time) for time in times], record_of, times
+        return record_of, times
     texts = table.texts(column)
     if "" in texts:
         raise table.error(texts.index(""), column, "the cell is empty")
@@ -105,4 +131,4 @@ def _moments(
     if all(label.isdecimal() for label in labels):
         labels.sort(key=lambda label: (len(label), label))
     places = {label: place for place, label in enumerate(labels)}
-    return labels, np.array([places[text] for text in texts]), None
+    return np.array([places[text] for text in texts]), np.array(labels, dtype=object)

@@ -9,9 +9,13 @@ from datetime import date, datetime, time, timedelta
 Cell = str | float | int | bool | date | datetime | time | timedelta
 
 CURRENCIES = "usd eur gbp chf jpy cny rmb inr cad aud nzd brl mxn sek nok dkk pln czk huf zar krw"
-UNITS = "kg t tons tonnes lb lbs km mi miles units pcs pallets deg degrees h hours days min"
+UNITS = "kg t tons tonnes lb lbs km m mi miles unit units pcs pieces pallets "
+"deg degrees h hours days min"
 _UNIT_WORDS = frozenset(f"{CURRENCIES} {UNITS}".split())
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00\u00ad\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069]")
+_QUALIFIER = re.compile(
+    r"(?<=.)[(\[][^()\[\]]*[)\]]|(?:[ _]per[ _]|/ ?)(?:year|yr|annum|month|week|day)\b", re.I
+)
 _BLANKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 
@@ -40,7 +44,7 @@ def header_key(header: str) -> str:
 
 def synonym_key(header: str) -> str:
     """Equal for 'fixed_cost', 'FixedCost', 'Fixed cost (€/year)' and 'fixed_cost_usd'."""
-    words = words_of(re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]", " ", header.replace("#", " no ")))
+    words = words_of(_QUALIFIER.sub(" ", header.replace("#", " no ")))
     if len(words) > 1 and words[-1] in _UNIT_WORDS:
         del words[-2 if words[-2] == "in" else -1 :]
     return "".join(words)
@@ -67,7 +71,7 @@ def some(names: Sequence[str], most: int = 5) -> str:
 def _without_padding(text: str) -> str:
     """A spreadsheet turns the id 007 into 7, and a data frame turns 7 into 7.0."""
     match = re.fullmatch(r"0*(\d+?)(?:\.0+)?", text)
-    return match[1] if match else header_key(text)
+    return match[1] if match else " ".join(re.split(r"[ _.,()\[\]-]+", folded(text))).strip()
 
 
 class IdIndex:

@@ -34,9 +34,10 @@ def read_outages(table: Table, rules: HistoryRules, roster: Roster) -> Outages:
     """An outage that has not ended lasts until `to`, or else to the log's last date."""
     if (column := id_column(table, "site")) is None:
         raise table.no_column("site")
-    sites = positions_of(table, column, roster.sites, "site", rules, _is_outage(table, rules))
+    is_outage = _is_outage(table, rules)
+    sites = positions_of(table, column, roster.sites, "site", rules, is_outage)
     starts, stops, end = _intervals(table, rules)
-    rows = np.flatnonzero(sites >= 0)
+    rows = np.flatnonzero(is_outage & (sites >= 0))
     for row in rows[stops[rows] < starts[rows]][:1]:
         cause = f"the outage ends before its start, {day_of(starts[row])}"
         raise table.error(row, end, cause)
@@ -152,7 +153,8 @@ def _intervals(table: Table, rules: HistoryRules) -> tuple[np.ndarray, np.ndarra
         if table.body.sheet and last.has_clock.any():
             # A workbook cannot tell midnight from no time at all, and these ends have times.
             whole_day &= last.instants <= first.instants
-        return first.instants, last.instants + whole_day * DAY, end
+        backwards = last.instants < first.instants.astype("datetime64[D]")
+        return first.instants, last.instants + (whole_day & ~backwards) * DAY, end
     (first,) = read_dates(table, [_with_clock(table, start, "start")], [start])
     if (duration := table.take("duration", *HISTORY["duration"])) is not None:
         return first.instants, first.instants + _durations(table, duration), duration

@@ -41,7 +41,7 @@ def id_column(table: Table, *roles: str) -> int | None:
 def positions_of(
     table: Table, column: int, index: IdIndex, what: str, rules: HistoryRules, needed: np.ndarray
 ) -> np.ndarray:
-    """Each row's place among the ids, or -1 for a row that is ignored or not `needed`."""
+    """Each row's place among the ids, or -1. Only a row that is `needed` must have one."""
     labels = table.texts(column)
     known = {label: index.find(label) for label in set(labels)}
     positions = np.array([-1 if (found := known[label]) is None else found for label in labels])
@@ -59,4 +59,4 @@ def positions_of(
     if needed.any() and (positions < 0).all():
         raise table.error(0, column, f"no row names one of the {what}s")
     table.used[column] = what
-    return np.where(needed, positions, -1)
+    return positions

@@ -7,6 +7,7 @@ import numpy as np
 from drtsp.readers import limits, snyder_daskin
 from drtsp.readers.coordinates import read_degrees, warn_if_swapped
 from drtsp.readers.framing import Expected
+from drtsp.readers.names import synonym_key
 from drtsp.readers.reading import Reading, reading_of
 from drtsp.readers.source import Source
 from drtsp.readers.synonyms import CUSTOMERS, SITES, Groups, all_names
@@ -39,15 +40,15 @@ def read_sites(source: Source, prefer_degrees: bool = False) -> Sites:
     mapped = [name for name in source.columns.values() if name]
     expected = Expected([*all_names(SITES), *mapped])
     essential = Expected([*all_names(SITES, ["fixed_cost"]), *mapped])
-    grid = read_grid(source, expected, essential, "site|facilit|candidate|warehouse|depot")
+    topic = "site|facilit|candidate|warehouse|depot"
+    grid = read_grid(source, expected, essential, topic, ("sites", limits.MAX_SITES))
     published = snyder_daskin.counted_table(grid, source)
     table = published or frame(grid, source, expected)
     published = published or snyder_daskin.without_parameter_row(table)
     table = published or table
-    if len(table) > limits.MAX_SITES:
-        raise source.over_limit("sites", limits.MAX_SITES)
+    limits.check_network_size(source, len(table), 1)
     table.check_mapping(list(SITES))
-    cost = table.require("fixed_cost", *SITES["fixed_cost"])
+    cost = _fixed_cost_column(table)
     failable = table.take("can_fail", *SITES["can_fail"])
     chance = table.take("disruption_probability", *SITES["disruption_probability"])
     places = _places(table, SITES, prefer_degrees)
@@ -65,15 +66,28 @@ def read_sites(source: Source, prefer_degrees: bool = False) -> Sites:
     )
 
 
+def _fixed_cost_column(table: Table) -> int:
+    """A column 'Rent' is no safe guess beside one called 'Fixed cost 2025'."""
+    column = table.require("fixed_cost", *SITES["fixed_cost"])
+    names = table.meanings()
+    rivals = [name for name in names if "fixed" in name.lower()]
+    if rivals and names[column] not in rivals:
+        raise table.header_error(
+            f"the columns {names[column]!r} and {rivals[0]!r} could each be 'fixed_cost'; "
+            f"set {table.source.key}.columns.fixed_cost"
+        )
+    return column
+
+
 def read_customers(source: Source, prefer_degrees: bool = False) -> Places:
     table = read_table(
         source,
         all_names(CUSTOMERS),
         essential=all_names(CUSTOMERS, ["demand", "x", "lat"]),
         topic="customer|client|store|market",
+        limit=("customers", limits.MAX_CUSTOMERS),
     )
-    if len(table) > limits.MAX_CUSTOMERS:
-        raise source.over_limit("customers", limits.MAX_CUSTOMERS)
+    limits.check_network_size(source, 1, len(table))
     table.check_mapping(list(CUSTOMERS))
     return _places(table, CUSTOMERS, prefer_degrees)
 
@@ -83,11 +97,11 @@ def _places(table: Table, synonyms: dict[str, Groups], prefer_degrees: bool) -> 
         column = table.take(name, *synonyms[name])
         return None if column is None else table.numbers(column, least=0)
 
-    name = table.take("name", *synonyms["name"])
     label = table.take("id", *synonyms["id"])
+    name = _name_column(table, synonyms["name"], label)
     if label is None and (label := name) is None:
         raise table.no_column("id")
-    ids = distinct_ids(table, label)
+    ids = _distinct_ids(table, label)
     names = None
     if name is not None and name != label:
         names = [text or fallback for text, fallback in zip(table.texts(name), ids, strict=True)]
@@ -99,7 +113,19 @@ def _places(table: Table, synonyms: dict[str, Groups], prefer_degrees: bool) -> 
     return Places(ids, reading_of(table), names, points, geographic, demand, emergency_cost)
 
 
-def distinct_ids(table: Table, column: int) -> list[str]:
+def _name_column(table: Table, groups: Groups, label: int | None) -> int | None:
+    """Names only decorate, so of several candidates beside an id column the first will do."""
+    if label is None or "name" in table.source.columns:
+        return table.take("name", *groups)
+    for word in ("name", *(word for group in groups for word in group)):
+        for position, header in enumerate(table.header):
+            if position != label and synonym_key(header) == synonym_key(word):
+                table.used[position] = "name"
+                return position
+    return None
+
+
+def _distinct_ids(table: Table, column: int) -> list[str]:
     rows: dict[str, int] = {}
     for row, text in enumerate(table.texts(column)):
         if not text:

@@ -37,7 +37,8 @@ SITES = {
     "id": _groups(_labels(_SITE, _KEY), "code, identifier", "site, facility", "index, no, nr"),
     "name": _groups(_labels(_SITE, "name"), "site, facility", _SITE, "city", "town, label"),
     "fixed_cost": _groups(
-        "fixed costs, fixed, annual fixed cost, opening cost, open cost, setup cost, build cost, "
+        "fixed costs, fixed, annual fixed cost, yearly fixed cost, monthly fixed cost, "
+        "opening cost, open cost, setup cost, build cost, "
         "building cost, construction cost, facility cost, site cost, fixed charge, fixkosten",
         "cost, costs, annual cost, capex, investment, rent",
     ),
@@ -93,7 +94,7 @@ HISTORY = {
     ),
     "duration": _groups("downtime, outage duration, days, hours, days down, hours down"),
     "up": _groups("is up, working, is working, available, availability, operational, online"),
-    "down": _groups("is down, outage, disrupted, disruption, failed, failure, offline, closed"),
+    "down": _groups("is down, outage, disrupted, disruption, failed, failure, offline"),
     "status": _groups("site status, facility status", "state"),
     "demand": (*_PLACE["demand"], ("sales", "units sold")),
 }

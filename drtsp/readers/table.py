@@ -12,6 +12,7 @@ from drtsp.errors import InputError, warn
 from drtsp.readers.decimals import CellFault, plain_numbers, read_numbers
 from drtsp.readers.framing import Expected, body_of, choose_sheet
 from drtsp.readers.grid import DELIMITERS, Grid, delimited_grid
+from drtsp.readers.limits import ROWS, Limit
 from drtsp.readers.names import Cell, header_key, nearest, some, synonym_key, text_of
 from drtsp.readers.numbers import truth_of
 from drtsp.readers.source import Source
@@ -20,7 +21,11 @@ from drtsp.readers.workbook import is_workbook, sheet_grids
 
 # A position from `find`, or a name to find.
 Column = int | str
-_MULTIPLE = re.compile(r"thousand|million|\b'?000s?\b|\b[km](?=[$€£]|eur|usd)|[$€£][km]\b", re.I)
+_MULTIPLE = re.compile(
+    r"thousand|million|\b'?000s?\b|\([km]\)"
+    r"|\b[km] ?([$€£]|eur|usd|gbp)|([$€£]|eur|usd|gbp)[ _]?[km]\b",
+    re.IGNORECASE,
+)
 
 
 class Table:
@@ -200,27 +205,31 @@ def read_table(
     *,
     essential: Iterable[str] = (),
     topic: str = "",
+    limit: Limit = ROWS,
 ) -> Table:
     """Read a text file or a workbook, with at least one row below its header.
 
     `expected` are headers that it may have. Among several sheets, one that has an `essential`
-    header is preferred, and then one whose name matches the pattern `topic`.
+    header is preferred, and then one whose name matches the pattern `topic`. Reading stops
+    once the rows are well past `limit`.
     """
     source = Source(source) if isinstance(source, Path) else source
     mapped = [name for name in source.columns.values() if name]
     headers = Expected([*expected, *mapped])
-    grid = read_grid(source, headers, Expected(mapped or essential), topic)
+    grid = read_grid(source, headers, Expected(mapped or essential), topic, limit)
     return frame(grid, source, headers)
 
 
-def read_grid(source: Source, expected: Expected, essential: Expected, topic: str) -> Grid:
+def read_grid(
+    source: Source, expected: Expected, essential: Expected, topic: str, limit: Limit
+) -> Grid:
     data = read_bytes(source)
     if is_workbook(data):
         grids = sheet_grids(data, source)
     else:
         text, encoding = decode(data, source)
         del data
-        grids = [delimited_grid(text, encoding, source, expected.score)]
+        grids = [delimited_grid(text, encoding, source, expected.score, limit)]
     if not grids or not grids[0].rows:
         raise source.error("the file is empty")
     return choose_sheet(grids, source, expected, essential, topic) if grids[1:] else grids[0]

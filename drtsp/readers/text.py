@@ -18,6 +18,7 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949", "big5", "mac_roman")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][@-~\x80-\xff]{0,30}")
+_UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _SIGNS = "€£¥°º²³–—‘’“”…\xa0"
 
 
@@ -75,6 +76,11 @@ def decode(data: bytes, source: Source) -> tuple[str, str]:
     line = len(data[: start + 1].splitlines())
     if declared:
         cause = f"this is not valid {declared}; correct {source.key}.encoding or save it again"
+        raise source.error(cause, f"row {line}")
+    if len(_UTF8_LETTER.findall(data[:200_000])) > 2 * data[:200_000].decode(
+        errors="replace"
+    ).count("\ufffd"):
+        cause = f"the file is UTF-8 but for the byte {data[start]:#x}; type that text again"
         raise source.error(cause, f"row {line}")
     words = list(dict.fromkeys(_FOREIGN_WORD.findall(data[max(start - 20, 0) : start + 200_000])))
     if all(map(_looks_western, words)):

@@ -74,3 +74,14 @@ def test_a_missing_cost_is_never_zero(tmp_path):
 def test_a_faulty_matrix_is_refused(tmp_path, text, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, text)
+
+
+def test_customers_that_only_begin_like_the_sites_are_not_dropped(tmp_path):
+    with pytest.raises(InputError, match=r"'3'.*instance\.customers"):
+        read(tmp_path, ",1,2\n1,0,4\n2,4,0\n3,5,6\n", None, Places(["1", "2"], None))
+
+
+def test_a_margin_is_no_customer(tmp_path):
+    costs = read(tmp_path, "site,Name,p,q,Total\nA,a,1,2,3\n007,b,4,5,9\n", None)
+    assert costs.customers == ["p", "q"]
+    assert read(tmp_path, ",p,q\nA,1,7\n007,4,5\n", None).values.tolist() == [[1, 4], [7, 5]]

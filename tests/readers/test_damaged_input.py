@@ -17,12 +17,46 @@ from drtsp.readers.source import HistoryRules
 from tests.readers.saving import as_workbook, roster, saved
 
 SPLINTERS = [
-    *(b"", b",", b";", b"\t", b" ", b"\n", b"\r", b'"', b"'", b"\0", b"\xff", b"\xff\xfe", b"-", b"."),
-    *(b":", b"/", b"0", b"9" * 30, b"1e999", b"nan", b"%", b"[", b"]", b"{", b"}", b"&a ", b"*a", b"!"),
+    *(
+        b"",
+        b",",
+        b";",
+        b"\t",
+        b" ",
+        b"\n",
+        b"\r",
+        b'"',
+        b"'",
+        b"\0",
+        b"\xff",
+        b"\xff\xfe",
+        b"-",
+        b".",
+    ),
+    *(
+        b":",
+        b"/",
+        b"0",
+        b"9" * 30,
+        b"1e999",
+        b"nan",
+        b"%",
+        b"[",
+        b"]",
+        b"{",
+        b"}",
+        b"&a ",
+        b"*a",
+        b"!",
+    ),
     *(b"Total", b"#", b"\\", "²".encode(), "\u0663".encode(), "€".encode(), b"true", b"~", b"<<"),
 ]
 EDITS = st.lists(
-    st.tuples(st.integers(0, 9999), st.sampled_from([0, 0, 1, 1, 2, 8, 40, 999]), st.sampled_from(SPLINTERS)),
+    st.tuples(
+        st.integers(0, 9999),
+        st.sampled_from([0, 0, 1, 1, 2, 8, 40, 999]),
+        st.sampled_from(SPLINTERS),
+    ),
     min_size=1,
     max_size=4,
 )
@@ -51,10 +85,16 @@ def warehouses(source):
 
 
 PARSERS = {
-    "sites": (sites, 'id,name,fixed_cost,lat,lon,failable\nA,"a, b",1.5,40 N,7,yes\nB,c,$2,41,8,0\n'),
+    "sites": (
+        sites,
+        'id,name,fixed_cost,lat,lon,failable\nA,"a, b",1.5,40 N,7,yes\nB,c,$2,41,8,0\n',
+    ),
     "counted": (sites, "2\t\t\n1\t30\t500\t70\t40.5\t74.5\n2\t20\t600\t80\t34.5\t118.5\n"),
     "workbook": (sites, as_workbook(S=[["id", "fixed_cost", "x", "y"], ["A", 1, 2, 3]])),
-    "wide": (history(), "date;up_A;up_B;demand_A;demand_B\n2024-01-01;1;0;1,5;2\n2024-01-02;1;1;3;4\n"),
+    "wide": (
+        history(),
+        "date;up_A;up_B;demand_A;demand_B\n2024-01-01;1;0;1,5;2\n2024-01-02;1;1;3;4\n",
+    ),
     "long": (
         history(period="week", missing_status="previous", missing_demand="mean"),
         "date,site,status,demand\n13/01/2024,A,up,1\n13/01/2024,B,down,2\n25/01/2024,A,up,3\n",
@@ -69,7 +109,8 @@ PARSERS = {
     "config": (
         lambda source: load_config(source.path),
         "instance: {sites: {file: cui49, columns: {id: id}}}\nsamples:\n  train: &a 5\n  test: *a\n"
-        '  demand: {uniform: [0, 1]}\nmodels: [30]\ntheta: {from: 0, to: 1, step: 0.5}\nnorm: "inf"\n',
+        "  demand: {uniform: [0, 1]}\nmodels: [30]\n"
+        'theta: {from: 0, to: 1, step: 0.5}\nnorm: "inf"\n',
     ),
 }
 

@@ -192,7 +192,9 @@ def test_a_second_file_gives_the_demands_of_the_same_periods(tmp_path):
 
 @settings(max_examples=100)
 @given(
-    outages=st.lists(st.tuples(st.integers(0, 1), st.integers(0, 300), st.integers(1, 60)), min_size=1),
+    outages=st.lists(
+        st.tuples(st.integers(0, 1), st.integers(0, 300), st.integers(1, 60)), min_size=1
+    ),
     days=st.integers(1, 7),
     share=st.sampled_from([0, 0.25, 0.5, 1]),
 )
@@ -215,3 +217,9 @@ def test_a_log_agrees_with_counting_hour_by_hour(tmp_path_factory, outages, days
         down = {h for s, first, hours in outages if s == site for h in range(first, first + hours)}
         lost = [sum(h // length == period for h in down) for period in range(periods)]
         assert observed.up[:, site].tolist() == [n == 0 or n < share * length for n in lost]
+
+
+def test_an_order_without_a_quantity_does_not_vanish_in_the_sum(tmp_path):
+    text = "date,customer,qty\n2024-01-05,A,1\n2024-01-05,A,\n2024-01-05,007,8\n"
+    with pytest.raises(InputError, match=r"row 3, column 'qty'.*missing"):
+        read(tmp_path, text, period="month")

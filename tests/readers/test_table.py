@@ -138,7 +138,13 @@ def test_a_refusal_names_its_cause(tmp_path, content, words):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Москва", "cp1251"), ("北京市", "gbk"), ("東京都", "cp932"), ("서울", "cp949"), ("Łódź", "cp1250")],
+    [
+        ("Москва", "cp1251"),
+        ("北京市", "gbk"),
+        ("東京都", "cp932"),
+        ("서울", "cp949"),
+        ("Łódź", "cp1250"),
+    ],
 )
 def test_a_code_page_is_asked_for_with_its_readings(tmp_path, name, encoding):
     data = f"id,cost\n{name},1\n".encode(encoding)
