@@ -1,13 +1,15 @@
 """The command line. Each command imports what it needs when it runs, to keep start-up quick."""
 
+import io
 import sys
 
 import typer
 
 from drtsp.cli.export import export
 from drtsp.cli.input_commands import INPUT_COMMANDS
-from drtsp.cli.run import run
-from drtsp.errors import InputError
+from drtsp.cli.run import report, run
+from drtsp.cli.samples import evaluate, sample
+from drtsp.errors import InputError, printable
 
 app = typer.Typer(
     help="Two-stage decisions under an ∞-Wasserstein ambiguity set.",
@@ -17,14 +19,20 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run)
+app.command()(report)
+app.command()(sample)
+app.command()(evaluate)
 app.command()(export)
 for command in INPUT_COMMANDS:
     app.command()(command)
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # A console or pipe in a legacy code page cannot encode θ, or every name.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="drtsp")
     except InputError as error:
-        print(f"drtsp: {error}", file=sys.stderr)
+        print(f"drtsp: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)

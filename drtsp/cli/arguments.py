@@ -11,3 +11,6 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Replace a dotted key by a YAML value."),
 ]
+NoPlots = Annotated[
+    bool, typer.Option("--no-plots", help="Write the tables only: no figures and no report.html.")
+]

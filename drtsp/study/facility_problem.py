@@ -16,6 +16,7 @@ from drtsp.solver.options import SolverOptions
 from drtsp.solver.outcome import Watcher
 from drtsp.study.facility_draws import FacilitySampler
 from drtsp.study.facility_inputs import read_inputs
+from drtsp.study.geography import Geography
 from drtsp.study.problem import Answer, Decision, Role
 
 
@@ -90,6 +91,18 @@ class FacilityProblem:
     def build(self, model: str, theta: float, train: facility.Samples) -> Any:
         return facility.build(
             int(model), self.instance, train, theta, norm=self._config.norm, support=self.support
+        )
+
+    def geography(self) -> Geography | None:
+        instance = self.instance
+        if instance.site_points is None or instance.customer_points is None:
+            return None
+        return Geography(
+            instance.site_points,
+            instance.customer_points,
+            instance.unit_cost,
+            instance.emergency_cost,
+            self.inputs.geographic,
         )
 
     def _refuse_what_no_cell_could_solve(self) -> None:

@@ -1,26 +1,22 @@
-"""The result of one cell."""
+"""A stored cell in its place in the grid."""
 
 import math
 from dataclasses import dataclass
 
-from drtsp.solver.outcome import Status
-from drtsp.study.problem import Decision
+from drtsp.study.cells import Cell
 
 
-@dataclass(frozen=True)
-class Row:
+@dataclass(frozen=True, kw_only=True)
+class Row(Cell):
     """A line of `results.csv`. A number that does not exist is NaN."""
 
     replication: int
     model: str
     disruption_probability: float | None
     theta: float
-    status: Status
-    objective: float
-    bound: float
-    seconds: float
-    decision: Decision | None
-    test_mean: float = math.nan
     ci_low: float = math.nan
     ci_high: float = math.nan
-    note: str = ""
+
+    @property
+    def builds_nothing(self) -> bool:
+        return self.decision == {}

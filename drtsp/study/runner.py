@@ -1,42 +1,61 @@
-"""Solve and test every cell of the grid."""
+"""Solve the cells that a result folder lacks, and store each as it finishes."""
 
-import itertools
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
+from contextlib import closing
 
 from drtsp.config.schema import Config
+from drtsp.study.cells import Cell, CellSolver, GapListener
+from drtsp.study.facility_problem import FacilityProblem
+from drtsp.study.folder import Archived, ResultFolder
+from drtsp.study.manifest import make_manifest
+from drtsp.study.plan import Task, make_plan
 from drtsp.study.problem import Problem
-from drtsp.study.rows import Row
-from drtsp.study.statistics import mean_interval
+from drtsp.study.splits import check_splits
+from drtsp.study.workers import Finished
+
+Backend = Callable[[CellSolver, Sequence[Task], GapListener], Finished]
+
+
+class Study:
+    """Making one checks the last of the input. The rest needs the folder's lock."""
+
+    def __init__(self, name: str, config: Config, problem: Problem, folder: ResultFolder) -> None:
+        check_splits(config, problem)
+        self.plan = make_plan(config, problem)
+        self._folder, self._solver = folder, CellSolver(config, problem)
+        sites, self._geography = None, None
+        if isinstance(problem, FacilityProblem):
+            sites = dict(zip(problem.instance.sites, problem.instance.names, strict=True))
+            self._geography = problem.geography()
+        self._manifest = make_manifest(name, config, self.plan, sites)
+
+    def begin(self) -> Archived | None:
+        return self._folder.begin(self._manifest, self._geography)
+
+    def unsolved(self) -> tuple[list[Task], int]:
+        """The tasks to do, and how many others are done. A failure or time limit is tried again."""
+        tasks = list(self.plan.tasks())
+        stored = ((task, self._folder.load(self.plan.key(task))) for task in tasks)
+        unsolved = [task for task, cell in stored if not (cell and cell.settled)]
+        return unsolved, len(tasks) - len(unsolved)
+
+    def solve(self, tasks: Sequence[Task], backend: Backend, on_gap: GapListener) -> Finished:
+        with closing(backend(self._solver, tasks, on_gap)) as finished:
+            for task, cell in finished:
+                key = self.plan.key(task)
+                if not _is_worse(cell, self._folder.load(key)):
+                    self._folder.store(key, cell)
+                yield task, cell
 
 
 def count_cells(config: Config, problem: Problem) -> int:
-    return (
-        config.replications * len(problem.probabilities) * len(problem.models) * len(config.theta)
-    )
+    """The rows of results.csv."""
+    sweeps = len(problem.probabilities) * len(config.samples.train_sizes()) * len(problem.models)
+    return config.replications * sweeps * len(config.theta)
 
 
-def run_cells(config: Config, problem: Problem) -> Iterator[Row]:
-    for replication, p in itertools.product(range(config.replications), problem.probabilities):
-        train = problem.samples("train", replication, p)
-        test = problem.samples("test", replication, p)
-        for model, theta in itertools.product(problem.models, config.theta):
-            start = time.perf_counter()
-            answer = problem.solve(model, theta, train)
-            seconds = time.perf_counter() - start
-            scores: tuple[float, ...] = ()
-            if answer.decision is not None:
-                scores = mean_interval(problem.costs(answer.decision, test), config.confidence)
-            yield Row(
-                replication,
-                model,
-                p,
-                theta,
-                answer.status,
-                answer.objective,
-                answer.bound,
-                seconds,
-                answer.decision,
-                **dict(zip(("test_mean", "ci_low", "ci_high"), scores, strict=False)),
-                note=answer.note,
-            )
+def _is_worse(cell: Cell, stored: Cell | None) -> bool:
+    """A second try that got less far must not replace the first."""
+    if stored is None or cell.settled or stored.decision is None:
+        return False
+    return cell.decision is None or cell.gap > stored.gap

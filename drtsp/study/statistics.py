@@ -1,36 +1,58 @@
-"""Confidence intervals, and the paper's rule for the radius."""
+"""Intervals for means and shares, and the chance that a promise holds."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
-from drtsp.solver.outcome import Status
-from drtsp.study.rows import Row
+# An objective and a test mean that are equal in theory may differ by rounding.
+_ROUNDING = 1e-9
 
 
-def mean_interval(values: np.ndarray, confidence: float) -> tuple[float, float, float]:
-    """The mean and the ends of its Student's t interval; NaN where there are too few values."""
+def t_interval(mean: float, std: float, count: int, confidence: float) -> tuple[float, float]:
+    """Student's t interval; NaN where there are too few values, or one is infinite."""
+    if count < 2 or not math.isfinite(mean):
+        return math.nan, math.nan
     from scipy.special import stdtrit
 
-    mean = float(values.mean()) if len(values) else math.nan
-    if len(values) < 2 or not math.isfinite(mean):
-        return mean, math.nan, math.nan
-    quantile = stdtrit(len(values) - 1, (1 + confidence) / 2)
-    half_width = float(quantile * values.std(ddof=1) / math.sqrt(len(values)))
-    return mean, mean - half_width, mean + half_width
+    half_width = float(stdtrit(count - 1, (1 + confidence) / 2)) * std / math.sqrt(count)
+    return mean - half_width, mean + half_width
 
 
-def paper_radius(rows: Iterable[Row]) -> float | None:
-    """The smallest θ whose optimal value is above its own interval.
+def mean_and_std(values: Sequence[float] | np.ndarray) -> tuple[float, float]:
+    with np.errstate(invalid="ignore"):
+        mean = float(np.mean(values)) if len(values) else math.nan
+    has_spread = len(values) > 1 and math.isfinite(mean)
+    return mean, float(np.std(values, ddof=1)) if has_spread else math.nan
 
-    As in the paper, a cell that builds nothing has no interval and does not count.
+
+def share_interval(hits: int, count: int, confidence: float) -> tuple[float, float, float]:
+    """The share and the ends of its Clopper-Pearson interval."""
+    if not count:
+        return math.nan, math.nan, math.nan
+    from scipy.special import betaincinv
+
+    tail = (1 - confidence) / 2
+    low = float(betaincinv(hits, count - hits + 1, tail)) if hits else 0.0
+    high = float(betaincinv(hits + 1, count - hits, 1 - tail)) if hits < count else 1.0
+    return hits / count, low, high
+
+
+def covers(objective: float, cost: float) -> bool:
+    return objective + _ROUNDING * abs(objective) >= cost
+
+
+def chance_of_cover(objective: float, cost: float, error: float, count: int) -> float:
+    """The confidence that `objective` is at least the true mean, from an estimate of that mean.
+
+    `error` is the standard error of their difference, estimated from `count` values.
     """
-    return min(
-        (
-            row.theta
-            for row in rows
-            if row.status is Status.OPTIMAL and row.decision and row.objective > row.ci_high
-        ),
-        default=None,
-    )
+    if cost == math.inf:
+        return 0.0
+    if count < 2 or math.isnan(objective - cost + error):
+        return math.nan
+    if error <= _ROUNDING * abs(objective):
+        return float(covers(objective, cost))
+    from scipy.special import stdtr
+
+    return float(stdtr(count - 1, (objective - cost) / error))

@@ -3,9 +3,10 @@ import math
 import numpy as np
 import pytest
 
+from drtsp.intervals import mean_interval
 from drtsp.solver import Status
+from drtsp.study.choosing import paper_radius
 from drtsp.study.rows import Row
-from drtsp.study.statistics import mean_interval, paper_radius
 
 
 def test_interval_matches_a_hand_calculation():
@@ -31,7 +32,17 @@ def test_one_value_has_a_mean_and_no_interval():
 )
 def test_the_rule_on_the_papers_own_table(values, upper_ends, radius):
     rows = [
-        Row(0, "30", None, k / 50, Status.OPTIMAL, value, value, 0, {"4": 1.0}, ci_high=high)
+        Row(
+            Status.OPTIMAL,
+            value,
+            value,
+            {"4": 1.0},
+            replication=0,
+            model="30",
+            disruption_probability=None,
+            theta=k / 50,
+            ci_high=high,
+        )
         for k, (value, high) in enumerate(zip(values, upper_ends, strict=True))
     ]
     assert paper_radius(rows) == radius

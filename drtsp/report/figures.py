@@ -1,0 +1,104 @@
+"""The figures of a result folder: one panel for each draw or sweep, as PDF and PNG."""
+
+import io
+import math
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from drtsp.report.curves import plot_difference, plot_objective, plot_reliability
+from drtsp.report.findings import is_tested
+from drtsp.report.site_map import mapped_row, plot_map
+from drtsp.study.results import Results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_PANELS = 12
+# Inches: a panel with its margins. Two across fill the text width of a journal page.
+_WIDTH, _HEIGHT = 4.0, 3.0
+_STYLE: Any = {
+    "font.size": 8.5,
+    "axes.titlesize": 9.5,
+    "axes.linewidth": 0.6,
+    # Publishers refuse Type 3 fonts.
+    "pdf.fonttype": 42,
+}
+
+
+class Drawn(NamedTuple):
+    name: str
+    caption: str
+    columns: int
+    png: bytes
+    pdf: bytes
+
+
+def figures(results: Results) -> Iterator[Drawn]:
+    from matplotlib import style
+
+    for name, caption, plot, panels in _wanted(results):
+        if len(panels) > _MOST_PANELS:
+            caption += f" These are the first {_MOST_PANELS} of {len(panels)} panels."
+        panels = panels[:_MOST_PANELS]
+        png, pdf = io.BytesIO(), io.BytesIO()
+        # The same figures for everyone, whatever their matplotlibrc says.
+        with style.context(["default", _STYLE]):
+            figure = _figure(results, plot, panels)
+            figure.savefig(png, format="png", dpi=200, pil_kwargs={"compress_level": 3})
+            figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+        yield Drawn(name, caption, min(len(panels), 2), png.getvalue(), pdf.getvalue())
+
+
+def _wanted(
+    results: Results,
+) -> Iterator[tuple[str, str, Callable[..., Any], list[dict[str, Any]]]]:
+    plan = results.plan
+    if not any(row.decision is not None for row in results.rows):
+        return
+    draws = [{"probability": p, "train_size": n} for p in plan.probabilities for n in plan.sizes]
+    sweeps = [
+        {"model": sweep.model, "probability": sweep.probability, "train_size": sweep.size}
+        for sweep in results.sweeps
+        if mapped_row(sweep)
+    ]
+    replicated, tested = plan.replications > 1, is_tested(results)
+    caption = "The objective is the promised cost. It holds where it lies above the test cost."
+    caption += f" Both are means over {plan.replications} replications." * replicated
+    yield "objective", caption, plot_objective, draws
+    if replicated and tested:
+        caption = "The share of replications in which the objective covers the test cost."
+        yield "reliability", caption, plot_reliability, draws
+        caption = "The paired difference from the sample average decision; below 0 is better."
+        yield "difference", caption, plot_difference, sweeps
+    elif not replicated and (tested or plan.validation):
+        caption = (
+            "The confidence that the objective covers the true expected cost, from this one draw. "
+            "Set replications to measure how often it does."
+        )
+        yield "reliability", caption, plot_reliability, draws
+    if results.geography:
+        caption = "The open sites, and who serves each customer when every site works."
+        yield "map", caption, plot_map, sweeps
+
+
+def _figure(results: Results, plot: Callable[..., Any], panels: list[dict[str, Any]]) -> "Figure":
+    """Fixed margins, because a layout engine would draw everything twice more."""
+    from matplotlib.figure import Figure
+
+    columns = min(len(panels), 2)
+    rows = math.ceil(len(panels) / columns)
+    width, height = (_WIDTH, _HEIGHT) if columns > 1 else (1.3 * _WIDTH, 1.2 * _HEIGHT)
+    left, bottom = (0.1, 0.3) if plot is plot_map else (0.75, 0.48)
+    figure = Figure(figsize=(columns * width, rows * height))
+    for number, panel in enumerate(panels):
+        row, column = divmod(number, columns)
+        ax = figure.add_axes(
+            (
+                (column + left / width) / columns,
+                (rows - 1 - row + bottom / height) / rows,
+                (1 - (left + 0.12) / width) / columns,
+                (1 - (bottom + 0.3) / height) / rows,
+            )
+        )
+        plot(results, ax, **panel)
+    return figure

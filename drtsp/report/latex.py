@@ -1,0 +1,92 @@
+"""`results.tex`: tables to \\input, which need only the booktabs package."""
+
+import re
+
+from drtsp.errors import printable
+from drtsp.report import findings, tables
+from drtsp.report.tables import Table
+from drtsp.report.wording import NOTHING_BUILT
+from drtsp.study.results import Results
+
+_MODELS_ACROSS = 2
+_REPLACEMENTS = str.maketrans(
+    {char: f"\\{char}" for char in "#$%&{}"}
+    | {
+        "_": r"\_",
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "|": r"\textbar{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        '"': r"\texttt{\char34}",
+        "`": r"\textasciigrave{}",
+        # After a row's end, a bare bracket or star would be read as an argument.
+        "[": "{[}",
+        "*": "{*}",
+        "θ": r"$\theta$",
+        "≤": r"$\le$",
+        "∞": r"$\infty$",
+        "—": "---",
+        "“": "``",
+        "”": "''",
+        "¹": r"\textsuperscript{1}",
+    }
+)
+
+
+def latex(results: Results) -> str:
+    cautions, replicated = findings.cautions(results), results.plan.replications > 1
+    blocks = [
+        "% Needs \\usepackage{booktabs}. Text outside Latin scripts needs XeLaTeX or LuaLaTeX."
+    ]
+    if replicated:
+        for sweep in results.sweeps:
+            table = tables.summary_table(results, sweep)
+            caption = [f"{table.title}.", tables.summary_text(results), *cautions]
+            blocks.append(_float(table, caption))
+    models = list(results.plan.radii)
+    for first in range(0, len(models), _MODELS_ACROSS):
+        table = tables.paper_table(results, 0, models[first : first + _MODELS_ACROSS])
+        caption = [f"{table.title}.", *["The chosen θ is in bold."] * bool(table.marked), *cautions]
+        if any(NOTHING_BUILT in row for row in table.rows):
+            caption.append(findings.DASH_NOTE)
+        blocks.append(_float(table, caption))
+    return "\n\n".join(blocks) + "\n"
+
+
+def escaped(text: str) -> str:
+    text = re.sub(r"-(?=-)", "-\0", printable(text)).translate(_REPLACEMENTS).replace("\0", "{}")
+    return re.sub(r"(^|\{\[\}|, )-(?=\d)", r"\1$-$", text)
+
+
+def _float(table: Table, caption: list[str]) -> str:
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering\scriptsize\setlength{\tabcolsep}{3pt}",
+        rf"\caption{{{escaped(' '.join(caption))}}}",
+        # The box lets a wide table reach into both margins alike.
+        rf"\makebox[\linewidth]{{\begin{{tabular}}{{{table.align}}}",
+        r"\toprule",
+    ]
+    if table.groups:
+        spans, rules, first = [], [], 1
+        for title, span in table.groups:
+            spans.append(rf"\multicolumn{{{span}}}{{c}}{{{escaped(title)}}}")
+            rules += [rf"\cmidrule(lr){{{first}-{first + span - 1}}}"] * bool(title)
+            first += span
+        lines += [_line(spans), " ".join(rules)]
+    lines.append(_line([escaped(name) for name in table.header]))
+    for number, row in enumerate(table.rows):
+        if number in table.breaks or number == 0:
+            lines.append(r"\midrule")
+        cells = [
+            rf"\textbf{{{cell}}}" if (number, column) in table.marked else cell
+            for column, cell in enumerate(map(escaped, row))
+        ]
+        lines.append(_line(cells))
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}", r"\end{table}"])
+
+
+def _line(cells: list[str]) -> str:
+    return " & ".join(cells) + r" \\"

@@ -1,0 +1,30 @@
+"""Make every report of a result folder from its stored cells."""
+
+from pathlib import Path
+
+from drtsp.report.csv_table import csv_files
+from drtsp.report.figures import figures
+from drtsp.report.latex import latex
+from drtsp.report.markdown import markdown
+from drtsp.report.page import page
+from drtsp.study.atomic import write_atomically
+from drtsp.study.folder import REPORTS
+from drtsp.study.results import Results
+
+
+def write_reports(results: Results, folder: Path, *, plots: bool) -> None:
+    """The tables come first, so that they survive an interrupt while the plots are drawn."""
+    texts = {**csv_files(results), "results.md": markdown(results), "results.tex": latex(results)}
+    for name in REPORTS:
+        if name in texts:
+            write_atomically(folder / name, texts[name])
+        else:
+            (folder / name).unlink(missing_ok=True)
+    if not plots:
+        return
+    drawn = list(figures(results))
+    for figure in drawn:
+        (folder / "plots").mkdir(exist_ok=True)
+        write_atomically(folder / "plots" / f"{figure.name}.png", figure.png)
+        write_atomically(folder / "plots" / f"{figure.name}.pdf", figure.pdf)
+    write_atomically(folder / "report.html", page(results, drawn))
