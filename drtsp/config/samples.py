@@ -174,6 +174,8 @@ class SamplesConfig(Section):
 
 
 def _count_or_file(value: Any, info: ValidationInfo, count: Any) -> int | SamplesFile:
+    if isinstance(value, str) and value.strip().isdecimal():
+        value = int(value)
     if isinstance(value, str | Path | dict | SamplesFile):
         return SamplesFile.model_validate(value, context=info.context)
     return _within_limit(value, count)

@@ -46,8 +46,8 @@ def plot_objective(
             remarks.append(f"{style['label']}: infeasible in the test at {infeasible.sum()} radii")
         if hide_empty and (empty := _column(summaries, "built_nothing") > 0).any():
             objective[empty] = mean[empty] = low[empty] = high[empty] = math.nan
-            verb = "can build" if results.plan.replications > 1 else "builds"
-            remarks.append(f"{style['label']} {verb} nothing from θ = {thetas[empty][0]:g}")
+            when = " in some draws" * (results.plan.replications > 1)
+            remarks.append(f"{style['label']} builds nothing{when} from θ = {thetas[empty][0]:g}")
         ax.plot(thetas, objective, **style)
         colour = style["color"]
         if np.isfinite(mean).any():
@@ -152,7 +152,8 @@ def _styled(results: Results, sweeps: list[Sweep]) -> Iterator[tuple[Sweep, dict
                 else sweep_label(results, sweep),
                 "color": COLOURS[number % len(COLOURS)],
                 "marker": MARKERS[number % len(MARKERS)],
-                "markersize": 3.5 if len(results.plan.thetas) <= 40 else 1,
+                # The first line's markers are larger, so that it shows beneath an equal line.
+                "markersize": (3 if position else 5) if len(results.plan.thetas) <= 40 else 1,
                 "linewidth": 1.4,
             },
         )
@@ -227,6 +228,7 @@ def _finish(
 ) -> "Axes":
     from matplotlib.lines import Line2D
 
+    ax.locator_params(axis="x", nbins=6, steps=[1, 2, 4, 5, 10])
     handles = ax.get_legend_handles_labels()[0]
     handles += [Line2D([], [], color="#333333", label=key, **line) for key, line in keys.items()]
     ax.legend(handles=handles, loc=corner, fontsize="small", framealpha=0.85, edgecolor="none")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from drtsp.report.curves import plot_difference, plot_objective, plot_reliability
 from drtsp.report.findings import is_tested
-from drtsp.report.site_map import mapped_row, plot_map
+from drtsp.report.site_map import map_shape, mapped_row, plot_map
 from drtsp.study.results import Results
 
 if TYPE_CHECKING:
@@ -17,8 +17,11 @@ _MOST_PANELS = 12
 # Inches: a panel with its margins. Two across fill the text width of a journal page.
 _WIDTH, _HEIGHT = 4.0, 3.0
 _STYLE: Any = {
-    "font.size": 8.5,
-    "axes.titlesize": 9.5,
+    # It matches a journal's Times, ships with Matplotlib, and is quick to embed.
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": 10.5,
     "axes.linewidth": 0.6,
     # Publishers refuse Type 3 fonts.
     "pdf.fonttype": 42,
@@ -88,7 +91,10 @@ def _figure(results: Results, plot: Callable[..., Any], panels: list[dict[str, A
     columns = min(len(panels), 2)
     rows = math.ceil(len(panels) / columns)
     width, height = (_WIDTH, _HEIGHT) if columns > 1 else (1.3 * _WIDTH, 1.2 * _HEIGHT)
-    left, bottom = (0.1, 0.3) if plot is plot_map else (0.75, 0.48)
+    left, bottom = 0.75, 0.48
+    if plot is plot_map and results.geography:
+        left, bottom = 0.1, 0.3
+        height = 0.6 + width * min(max(map_shape(results.geography), 0.4), 1)
     figure = Figure(figsize=(columns * width, rows * height))
     for number, panel in enumerate(panels):
         row, column = divmod(number, columns)

@@ -69,7 +69,9 @@ def method_text(results: Results) -> str:
             f"the smallest θ with an estimated reliability of {level(choice.reliability)} or more"
         )
     scoring = "The test samples take no part in the choice, and only score it."
-    if not is_tested(results):
+    if results.manifest.test_is_training:
+        scoring = "Nothing independent scores the choice."
+    elif not is_tested(results):
         scoring = "No test samples score the choice; set samples.test or samples.test_share."
     return f"{how} picks {goal}. The decision is then fitted to all training samples. {scoring}"
 
@@ -92,6 +94,11 @@ def cautions(results: Results) -> list[str]:
         found.append(
             f"In {counted(infeasible, 'cell')} the decision has no feasible recourse in some "
             "test sample, so its test cost is infinite."
+        )
+    if results.manifest.test_is_training:
+        found.append(
+            "The test samples are the training samples, so no cost here is out of sample. "
+            "Set samples.test_share to hold some back."
         )
     if results.plan.replications > 1 and results.manifest.shared_observations:
         found.append(
@@ -126,12 +133,14 @@ def notes(results: Results) -> list[str]:
 
 def _recommendation(results: Results, sweep: Sweep) -> Recommendation:
     label, row = sweep_label(results, sweep), typical_choice(sweep)
-    skipped = []
+    caveats = []
     if not all(row.proved for curve in sweep.curves for row in curve.rows.values()):
-        skipped = ["Not every θ was solved to a proved optimum, which may change the choice."]
+        caveats = ["Not every θ was solved to a proved optimum, which may change the choice."]
+    if results.plan.replications > 1:
+        caveats = _empty_replications(results, sweep) + caveats
     if row is None:
         verdict, advice = _why_none(results, sweep)
-        return Recommendation(label, verdict, None, [], advice + skipped)
+        return Recommendation(label, verdict, None, [], advice + caveats)
     plan = results.plan
     facts = (
         _replicated_facts(results, sweep, row) if plan.replications > 1 else _facts(results, row)
@@ -144,7 +153,7 @@ def _recommendation(results: Results, sweep: Sweep) -> Recommendation:
         facts.append("This is the largest θ on the grid, so a larger one may be better still.")
     decision = decision_items(results, row, names=True)
     decision = decision or ["Build nothing" if row.builds_nothing else "Every variable is 0"]
-    return Recommendation(label, f"θ = {setting(row.theta)}", row, decision, facts + skipped)
+    return Recommendation(label, f"θ = {setting(row.theta)}", row, decision, facts + caveats)
 
 
 def _facts(results: Results, row: Row) -> list[str]:
@@ -165,14 +174,28 @@ def _replicated_facts(results: Results, sweep: Sweep, row: Row) -> list[str]:
     facts = [f"Chosen in {len(votes)} of {count} replications, {same} of them with this decision."]
     if len(chosen) < count:
         facts.append(f"In {count - len(chosen)} of {count}, no θ on the grid qualifies.")
-    summary = summarise(sweep, chosen, results.plan.confidence)
     # The paper's rule covers its own test cost by construction, which would show nothing.
-    if results.plan.validation and not math.isnan(summary.test_mean):
+    if results.plan.validation:
+        rows, scope = chosen, "With each replication's own choice"
+    else:
+        rows, scope = sweep.at(row.theta), "With this θ in every replication"
+    summary = summarise(sweep, rows, results.plan.confidence)
+    if not math.isnan(summary.test_mean):
         facts.append(
-            f"With each replication's own choice, the mean test cost is {amount(summary.test_mean)}"
+            f"{scope}, the mean test cost is {amount(summary.test_mean)}"
             f" and the objective covers it in {percent(summary.reliability)} of them."
         )
     return facts
+
+
+def _empty_replications(results: Results, sweep: Sweep) -> list[str]:
+    for theta in results.plan.thetas:
+        if empty := sum(row.builds_nothing for row in sweep.at(theta)):
+            return [
+                f"Nothing is built in {empty} of {len(sweep.at(theta))} replications at "
+                f"θ = {setting(theta)}; the means include such cells."
+            ]
+    return []
 
 
 def _why_none(results: Results, sweep: Sweep) -> tuple[str, list[str]]:
@@ -182,6 +205,9 @@ def _why_none(results: Results, sweep: Sweep) -> tuple[str, list[str]]:
         return "no θ is chosen until its cells are solved", []
     if not rows:
         return "no θ on the grid qualifies", ["No cell has a decision."]
+    if chosen := chosen_rows(sweep):
+        count = f"{len(curves) - len(chosen)} of {len(curves)} replications"
+        return f"no θ on the grid qualifies in {count}", []
     validation = results.plan.validation
     if validation is None and all(row.test_size < 2 for row in rows):
         return "no θ is chosen without 2 or more test samples", []

@@ -9,10 +9,10 @@ from drtsp.report.wording import NOTHING_BUILT
 from drtsp.study.results import Results
 
 _MODELS_ACROSS = 2
+_WRAP_ABOVE = 32
 _REPLACEMENTS = str.maketrans(
-    {char: f"\\{char}" for char in "#$%&{}"}
+    {char: f"\\{char}" for char in "#$%&_{}"}
     | {
-        "_": r"\_",
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
         "^": r"\textasciicircum{}",
@@ -48,7 +48,7 @@ def latex(results: Results) -> str:
     models = list(results.plan.radii)
     for first in range(0, len(models), _MODELS_ACROSS):
         table = tables.paper_table(results, 0, models[first : first + _MODELS_ACROSS])
-        caption = [f"{table.title}.", *["The chosen θ is in bold."] * bool(table.marked), *cautions]
+        caption = [f"{table.title}.", *["Bold marks the chosen θ."] * bool(table.marked), *cautions]
         if any(NOTHING_BUILT in row for row in table.rows):
             caption.append(findings.DASH_NOTE)
         blocks.append(_float(table, caption))
@@ -63,10 +63,10 @@ def escaped(text: str) -> str:
 def _float(table: Table, caption: list[str]) -> str:
     lines = [
         r"\begin{table}[htbp]",
-        r"\centering\scriptsize\setlength{\tabcolsep}{3pt}",
+        r"\centering\scriptsize\setlength{\tabcolsep}{3pt}\setlength{\belowcaptionskip}{4pt}",
         rf"\caption{{{escaped(' '.join(caption))}}}",
         # The box lets a wide table reach into both margins alike.
-        rf"\makebox[\linewidth]{{\begin{{tabular}}{{{table.align}}}",
+        rf"\makebox[\linewidth]{{\begin{{tabular}}{{{_columns(table)}}}",
         r"\toprule",
     ]
     if table.groups:
@@ -86,6 +86,16 @@ def _float(table: Table, caption: list[str]) -> str:
         ]
         lines.append(_line(cells))
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}", r"\end{table}"])
+
+
+def _columns(table: Table) -> str:
+    """Long lists wrap, so that the table stays on the page."""
+    longest = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
+    wrapped = f"p{{{6 / max(table.header.count('Opt. val.'), 1):g}cm}}"
+    return "".join(
+        wrapped if side == "l" and length > _WRAP_ABOVE else side
+        for side, length in zip(table.align, longest, strict=True)
+    )
 
 
 def _line(cells: list[str]) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from drtsp.errors import InputError, printable
 from drtsp.report.drawing import COLOURS, GREY, axes_or_new, matching_sweeps
 from drtsp.report.wording import setting, sweep_label
+from drtsp.study.geography import Geography
 from drtsp.study.results import Results, Sweep
 from drtsp.study.rows import Row
 from drtsp.study.summary import typical_choice
@@ -58,21 +59,25 @@ def plot_map(
     links = np.stack([customers[served], points[nearest[served]]], axis=1)
     ax.add_collection(LineCollection(list(links), colors=COLOURS[0], linewidths=0.6, alpha=0.45))
     layers = [
-        (customers[served], "Customer", ".", GREY, 5),
+        (customers[served], "Customer", ".", GREY, 4),
         (customers[~served], "Emergency supply", "x", COLOURS[4], 5),
-        (points[is_open], "Open site", "s", COLOURS[1], 7),
+        (points[is_open], "Open site", "s", COLOURS[1], 6),
     ]
     if not np.array_equal(points, customers):
         layers.insert(0, (points[~is_open], "Closed site", "s", "#c8c8c8", 4))
     for layer, label, marker, colour, size in layers:
         if len(layer):
             ax.plot(*layer.T, marker, color=colour, markersize=size, label=label)
-    _frame(ax, np.vstack([points, customers]), geography.geographic)
+    ax.margins(0.08, 0.1)
+    ax.set_aspect(_stretch(geography), adjustable="datalim")
+    ax.apply_aspect()
+    ax.set(xticks=[], yticks=[])
+    ax.spines[:].set_color("#cccccc")
     if is_open.sum() <= _MOST_LABELS:
         labels = [
             _label(site, name, n) for n, (site, name) in enumerate(sites.items()) if is_open[n]
         ]
-        _place_labels(ax, points[is_open], labels)
+        _place_labels(ax, points[is_open], labels, customers)
     title = f"{sweep_label(results, sweep)}, θ = {setting(row.theta)}"
     if theta is None and not typical_choice(sweep):
         title += " (none chosen)"
@@ -89,29 +94,36 @@ def mapped_row(sweep: Sweep) -> Row | None:
     return typical_choice(sweep) or next((row for row in rows if row.decision is not None), None)
 
 
-def _frame(ax: "Axes", points: np.ndarray, geographic: bool) -> None:
+def map_shape(geography: Geography) -> float:
+    """The height of the map over its width."""
+    width, height = np.ptp(np.vstack([geography.site_points, geography.customer_points]), axis=0)
+    return float(height * _stretch(geography) / width) if width else 1.0
+
+
+def _stretch(geography: Geography) -> float:
     """Equal distances look equal, at the middle latitude."""
-    middle = (points[:, 1].min() + points[:, 1].max()) / 2
-    stretch = 1 / max(math.cos(math.radians(middle)), 0.2) if geographic else 1
-    ax.margins(0.08, 0.1)
-    ax.set_aspect(stretch, adjustable="datalim")
-    ax.apply_aspect()
-    ax.set(xticks=[], yticks=[])
-    ax.spines[:].set_color("#cccccc")
+    if not geography.geographic:
+        return 1.0
+    latitudes = geography.customer_points[:, 1]
+    return 1 / max(math.cos(math.radians((latitudes.min() + latitudes.max()) / 2)), 0.2)
 
 
-def _label(site: str, name: str, position: int) -> str:
-    """The name, or the id where the font would show the name as empty boxes."""
+def _label(site: str, name: str, position: int) -> tuple[str, str | None]:
+    """The name and a font that has its letters; the id where none would show the name."""
     from matplotlib.font_manager import FontProperties, findfont, get_font
 
-    font = get_font(findfont(FontProperties()))
     for text in filter(None, map(printable, (name, site))):
-        if all(font.get_char_index(ord(char)) for char in text):
-            return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
-    return f"row {position + 1}"
+        for family in (None, "DejaVu Sans"):
+            font = get_font(findfont(FontProperties(family=[family] if family else None)))
+            if all(font.get_char_index(ord(char)) for char in text):
+                cut = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+                return cut, family
+    return f"row {position + 1}", None
 
 
-def _place_labels(ax: "Axes", points: np.ndarray, labels: list[str]) -> None:
+def _place_labels(
+    ax: "Axes", points: np.ndarray, labels: list[tuple[str, str | None]], customers: np.ndarray
+) -> None:
     """Each goes on the side of its site where it hides least, judged by a rough text width."""
     from matplotlib import rcParams
     from matplotlib.transforms import Bbox
@@ -121,12 +133,16 @@ def _place_labels(ax: "Axes", points: np.ndarray, labels: list[str]) -> None:
     frame = Bbox(ax.bbox.get_points() * scale)
     taken = [Bbox.from_bounds(x - 4, y - 4, 8, 8) for x, y in places]
 
-    def clashes(box: Bbox) -> int:
-        inside = frame.contains(box.x0, box.y0) and frame.contains(box.x1, box.y1)
-        return box.count_overlaps(taken) + 2 * (not inside)
+    dots = ax.transData.transform(customers) * scale
 
-    for point, (x, y), label in zip(points, places, labels, strict=True):
-        width, height = 0.6 * size * len(label), 1.2 * size
+    def clashes(box: Bbox, own: int) -> float:
+        inside = frame.contains(box.x0, box.y0) and frame.contains(box.x1, box.y1)
+        hidden = box.padded(1.5).count_contains(dots) / len(dots)
+        misleads = np.hypot(*(places - box.get_points().mean(axis=0)).T).argmin() != own
+        return box.count_overlaps(taken) + 2 * (not inside) + misleads / 2 + hidden
+
+    for own, ((x, y), (label, family)) in enumerate(zip(places, labels, strict=True)):
+        width, height = 0.55 * size * len(label), 1.2 * size
         across, up = width / 2 + 6, height / 2 + 6
         shifts = [(0, up), (0, -up), (across, 0), (-across, 0)]
         shifts += [(side * (across - 8), end * up) for side in (1, -1) for end in (1, -1)]
@@ -134,10 +150,11 @@ def _place_labels(ax: "Axes", points: np.ndarray, labels: list[str]) -> None:
             (dx, dy): Bbox.from_bounds(x + dx - width / 2, y + dy - height / 2, width, height)
             for dx, dy in shifts
         }
-        shift = min(boxes, key=lambda shift: clashes(boxes[shift]))
+        shift = min(boxes, key=lambda shift: clashes(boxes[shift], own))
         taken.append(boxes[shift])
         ax.annotate(
-            label, point, shift, textcoords="offset points", ha="center", va="center",
-            fontsize=size, parse_math=False, usetex=False,
+            label, points[own], shift, textcoords="offset points", ha="center", va="center",
+            fontsize=size, fontfamily=family or rcParams["font.family"],
+            parse_math=False, usetex=False,
             bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.8},
         )  # fmt: skip

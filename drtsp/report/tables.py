@@ -85,7 +85,9 @@ def validation_table(results: Results, sweep: Sweep) -> Table:
     header = ["θ", "Validation cost", "Estimated reliability"]
     table = Table(wording.sweep_label(results, sweep), header, "rrr")
     for theta, score in curve.scores.items():
-        line = [radius_text(results, theta), amount(score.cost), percent(score.reliability)]
+        # An estimate is never a certainty.
+        reliability = percent(min(score.reliability, 0.999))
+        line = [radius_text(results, theta), amount(score.cost), reliability]
         table.add(line, curve.rows[theta] is curve.chosen)
     return table
 
@@ -106,15 +108,16 @@ def summary_table(results: Results, sweep: Sweep) -> Table:
     table = Table(wording.sweep_label(results, sweep), header, "r" * len(header))
     for theta in plan.thetas:
         summary = summarise(sweep, sweep.at(theta), plan.confidence)
+        cost = summary.test_mean
         votes = sum(bool(c.chosen and c.chosen.theta == theta) for c in sweep.curves)
         line = [
             radius_text(results, theta),
             _mean_objective(summary, plan.replications),
-            amount(summary.test_mean),
-            amount(summary.test_std),
+            amount(cost),
+            amount(summary.test_std, scale=cost),
             percent(summary.reliability),
-            amount(summary.difference, "+"),
-            interval(summary.difference_low, summary.difference_high) if theta else "",
+            amount(summary.difference, "+", cost),
+            interval(summary.difference_low, summary.difference_high, cost) if theta else "",
             str(votes),
         ]
         table.add(line, bool(typical and typical.theta == theta))
@@ -140,12 +143,11 @@ def usage_table(results: Results, sweep: Sweep) -> Table:
 
 
 def summary_text(results: Results) -> str:
-    empty = " “Empty” counts those that build nothing."
     return (
         f"Means over {results.plan.replications} replications. Reliability is how often the "
         "objective covers the test cost. “Vs. θ = 0” is the paired difference in test cost from "
         "the sample average decision, with its interval; below 0 is better."
-    ) + empty * any(row.builds_nothing for row in results.rows)
+    )
 
 
 def radius_text(results: Results, theta: float) -> str:
@@ -170,6 +172,4 @@ def _mean_objective(summary: Summary, replications: int) -> str:
     if not summary.decided:
         return "no decision"
     text = "≤ " * (summary.proved < summary.decided) + amount(summary.objective_mean)
-    if summary.built_nothing:
-        text += f" ({summary.built_nothing} empty)"
     return text + f" ({summary.decided} of {replications})" * (summary.decided < replications)

@@ -10,11 +10,11 @@ NOTHING_BUILT = "—¹"
 _SHOWN_VALUES = 8
 
 
-def amount(value: float, sign: str = "") -> str:
-    """Two decimals as in the paper, or five digits where costs are small."""
+def amount(value: float, sign: str = "", scale: float = 0) -> str:
+    """Two decimals as in the paper, or five digits where the value and `scale` are small."""
     if not math.isfinite(value):
         return "" if math.isnan(value) else "∞" if value > 0 else "-∞"
-    if abs(value) >= 100 or value == 0:
+    if abs(value) >= 100 or abs(scale) >= 100 or value == 0:
         return f"{value + 0.0:{sign if value else ''}.2f}"
     return f"{value:{sign}#.5g}"
 
@@ -34,8 +34,8 @@ def level(share: float) -> str:
     return f"{100 * share:.10g}%"
 
 
-def interval(low: float, high: float) -> str:
-    return "" if math.isnan(low) else f"[{amount(low)}, {amount(high)}]"
+def interval(low: float, high: float, scale: float = 0) -> str:
+    return "" if math.isnan(low) else f"[{amount(low, scale=scale)}, {amount(high, scale=scale)}]"
 
 
 def counted(count: int, noun: str) -> str:

@@ -35,6 +35,8 @@ class Manifest(BaseModel):
     geography: str | None = None
     # Whether replications reuse the observations of a file.
     shared_observations: bool = False
+    # Whether the test samples are those of the training file, or are resampled from them.
+    test_is_training: bool = False
 
 
 def make_manifest(name: str, config: Config, plan: Plan, sites: dict[str, str] | None) -> Manifest:

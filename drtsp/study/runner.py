@@ -5,6 +5,7 @@ from contextlib import closing
 
 from drtsp.config.schema import Config
 from drtsp.study.cells import Cell, CellSolver, GapListener
+from drtsp.study.digests import digest
 from drtsp.study.facility_problem import FacilityProblem
 from drtsp.study.folder import Archived, ResultFolder
 from drtsp.study.manifest import make_manifest
@@ -28,6 +29,7 @@ class Study:
             sites = dict(zip(problem.instance.sites, problem.instance.names, strict=True))
             self._geography = problem.geography()
         self._manifest = make_manifest(name, config, self.plan, sites)
+        self._manifest.test_is_training = _test_is_training(config, problem)
 
     def begin(self) -> Archived | None:
         return self._folder.begin(self._manifest, self._geography)
@@ -52,6 +54,13 @@ def count_cells(config: Config, problem: Problem) -> int:
     """The rows of results.csv."""
     sweeps = len(problem.probabilities) * len(config.samples.train_sizes()) * len(problem.models)
     return config.replications * sweeps * len(config.theta)
+
+
+def _test_is_training(config: Config, problem: Problem) -> bool:
+    parsed = problem.fingerprint()
+    train = parsed.get("samples.train")
+    test = parsed.get("samples.history" if config.samples.draws("test") else "samples.test")
+    return train is not None and test is not None and digest(train) == digest(test)
 
 
 def _is_worse(cell: Cell, stored: Cell | None) -> bool:

@@ -84,10 +84,15 @@ def chosen_rows(sweep: Sweep) -> list[Row]:
 
 
 def typical_choice(sweep: Sweep) -> Row | None:
-    """The θ chosen most often, the larger in a tie, with its most common decision."""
-    if not (chosen := chosen_rows(sweep)):
-        return None
+    """The θ chosen most often, the larger in a tie, with its most common decision.
+
+    None if more replications find no θ than agree on any one.
+    """
+    chosen = chosen_rows(sweep)
     votes = Counter(row.theta for row in chosen)
+    found_none = sum(curve.complete for curve in sweep.curves) - len(chosen)
+    if not votes or found_none > max(votes.values()):
+        return None
     theta = max(votes, key=lambda theta: (votes[theta], theta))
     rows = [row for row in chosen if row.theta == theta]
     decisions = Counter(str(row.decision) for row in rows)

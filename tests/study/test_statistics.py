@@ -3,10 +3,14 @@ import math
 import numpy as np
 import pytest
 
+from drtsp.config.loading import load_config
 from drtsp.intervals import mean_interval
 from drtsp.solver import Status
+from drtsp.study.cells import Cell, scored
 from drtsp.study.choosing import paper_radius
+from drtsp.study.problems import load_problem
 from drtsp.study.rows import Row
+from drtsp.study.statistics import t_interval
 
 
 def test_interval_matches_a_hand_calculation():
@@ -46,3 +50,20 @@ def test_the_rule_on_the_papers_own_table(values, upper_ends, radius):
         for k, (value, high) in enumerate(zip(values, upper_ends, strict=True))
     ]
     assert paper_radius(rows) == radius
+
+
+def test_the_interval_covers_a_known_mean_about_95_times_in_100():
+    problem = load_problem(load_config("table2"))
+    instance, sites, p = problem.instance, {"5": 1.0, "23": 1.0, "32": 1.0, "41": 1.0}, 0.05
+    is_open = np.isin(instance.sites, list(sites))
+    # A customer pays its k-th nearest open site if that one works and the nearer ones do not.
+    nearest_first = np.sort(instance.unit_cost[:, is_open], axis=1)
+    unit_cost = nearest_first @ ((1 - p) * p ** np.arange(4)) + instance.emergency_cost * p**4
+    truth = instance.fixed_cost[is_open].sum() + 0.525 * unit_cost.sum()
+    covered = []
+    for replication in range(1000):
+        costs = problem.costs(sites, problem.samples("test", replication, p))
+        cell = scored(Cell(Status.OPTIMAL), costs)
+        low, high = t_interval(cell.test_mean, cell.test_std, cell.test_size, 0.95)
+        covered.append(low <= truth <= high)
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.025)

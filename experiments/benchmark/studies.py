@@ -1,0 +1,56 @@
+"""What a study adds to its cells: reports, workers and memory."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+
+from experiments.benchmark.harness import Finding, Run, run_drtsp, spread
+
+STUDY = "table2-replicated"
+FLAT = 1.25
+
+
+def command_seconds(*arguments: str) -> float:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def reports() -> Finding:
+    """`drtsp report` less the start-up that a run has already paid for."""
+    start_up = "import drtsp.cli, drtsp.study.runner"
+    with tempfile.TemporaryDirectory() as folder:
+        command_seconds("-m", "drtsp", "run", "table2", "--out", folder)
+        added = [
+            command_seconds("-m", "drtsp", "report", folder) - command_seconds("-c", start_up)
+            for _ in range(5)
+        ]
+    return Finding("All reports of Table 2", spread(added), "2 s", statistics.median(added) < 2)
+
+
+def numbers(run: Run) -> list[dict[str, str]]:
+    return [{**row, "seconds": ""} for row in run.rows]
+
+
+def findings(replications: int = 100) -> Iterator[Finding]:
+    yield reports()
+    size = f"replications={replications}"
+    one, two = (run_drtsp(STUDY, size, flags=[f"--jobs={jobs}"]) for jobs in (1, 2))
+    speed_up, same = one.seconds / two.seconds, numbers(one) == numbers(two)
+    yield Finding(
+        f"{replications} replications, two jobs against one",
+        f"{two.seconds:.1f} s against {one.seconds:.1f} s: {speed_up:.2f} times as fast, "
+        + ("equal results" if same else "RESULTS DIFFER"),
+        "1.7 times",
+        speed_up >= 1.7 and same and two.proved,
+    )
+    few = run_drtsp(STUDY, f"replications={replications // 10}")
+    yield Finding(
+        f"Memory, {replications // 10} and {replications} replications",
+        f"{few.megabytes:.0f} MB and {one.megabytes:.0f} MB",
+        f"within {FLAT - 1:.0%}",
+        one.megabytes <= FLAT * few.megabytes,
+    )

@@ -1,0 +1,122 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+
+from drtsp.bundled import bundled_instances
+from drtsp.solver import Status
+from drtsp.study.cells import Cell
+from drtsp.study.plan import Task
+from drtsp.study.workers import solve_in_processes
+from tests.study.running import CELLS, STUDY, numbers, started, stored, wait_until
+
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+
+
+def test_a_killed_run_resumes_to_the_same_results(drtsp, tmp_path, undisturbed):
+    out = tmp_path / "out"
+    with started(*STUDY, "--out", out) as process:
+        wait_until(lambda: len(stored(out)) >= 5, process)
+        process.kill()
+    before = stored(out)
+    assert len(before) < CELLS
+
+    partial = drtsp("report", out, "--no-plots")
+    assert partial.code == 1
+    assert f"Unfinished: {len(before)} of {CELLS}" in partial.out
+
+    assert drtsp(*STUDY, "--out", out).code == 0
+    assert before.items() <= stored(out).items()
+    assert numbers(out) == undisturbed
+
+
+@posix_only
+def test_ctrl_c_stops_the_workers_and_other_jobs_finish_alike(drtsp, tmp_path, undisturbed):
+    out = tmp_path / "out"
+    with started(*STUDY, "--out", out, "--jobs=2", start_new_session=True) as process:
+        wait_until(lambda: len(stored(out)) >= 5, process)
+        os.killpg(process.pid, signal.SIGINT)
+        # The pipe closes only when every worker has gone too.
+        message = process.communicate(timeout=60)[1]
+    assert process.returncode == 130
+    assert message.endswith("the same command resumes.\n")
+    assert "Traceback" not in message
+    assert drtsp(*STUDY, "--out", out, "--jobs=3").code == 0
+    assert numbers(out) == undisturbed
+
+
+def test_workers_do_not_outlive_a_killed_run(tmp_path):
+    with started(*STUDY, "--out", tmp_path, "--jobs=2") as process:
+        wait_until(lambda: stored(tmp_path), process)
+        process.kill()
+        assert "Traceback" not in process.communicate(timeout=60)[1]
+
+
+class Crashing:
+    """Kills its worker: always at θ = 1, and the first time at θ = 2."""
+
+    def __init__(self, marker):
+        self.marker = marker
+
+    def solve(self, task, on_gap):
+        if task.theta == 1 or (task.theta == 2 and not self.marker.exists()):
+            if task.theta == 2:
+                self.marker.touch()
+            os._exit(9)
+        on_gap(task, 2.0, 1.0)
+        return Cell(Status.OPTIMAL, task.theta)
+
+
+def test_a_cell_that_kills_its_worker_fails_alone(tmp_path):
+    tasks, gaps = [Task(0, None, 1, "30", theta) for theta in range(5)], []
+    solver = Crashing(tmp_path / "crashed")
+    cells = dict(solve_in_processes(solver, tasks, lambda *gap: gaps.append(gap), jobs=2))
+    assert [cells[task].status for task in tasks] == ["optimal", "failed", *["optimal"] * 3]
+    assert (tasks[2], 2.0, 1.0) in gaps
+
+
+def test_a_dask_cluster_survives_a_killed_worker_and_needs_no_files(tmp_path, undisturbed):
+    pytest.importorskip("distributed")
+    out, address_file = tmp_path / "out", tmp_path / "scheduler.json"
+    sites = shutil.copy(bundled_instances()["cui49"], tmp_path / "sites.csv")
+    loopback = "--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"
+    with ExitStack() as stack:
+
+        def dask(*arguments, log):
+            file = stack.enter_context((tmp_path / log).open("w"))
+            options = {"module": "dask", "cwd": tmp_path, "stderr": file}
+            return stack.enter_context(started(*arguments, *loopback, **options))
+
+        scheduler = dask("scheduler", "--port=0", f"--scheduler-file={address_file}", log="log")
+        wait_until(
+            lambda: address_file.exists() and address_file.read_text()[-1:] == "}", scheduler
+        )
+        address = json.loads(address_file.read_text())["address"]
+        worker = "worker", address, "--nthreads=1", "--no-nanny", f"--local-directory={tmp_path}"
+        # It is the only worker when it dies, so it holds the inputs and every running cell.
+        doomed = dask(*worker, log="first")
+        flags = "--out", out, "--scheduler", address, f"--set=instance.sites={sites}"
+        run = stack.enter_context(started(*STUDY, *flags))
+        wait_until(lambda: len(stored(out)) >= 5, run)
+        doomed.kill()
+        doomed.wait()
+        os.remove(sites)
+        assert len(stored(out)) < CELLS
+        dask(*worker, log="second")
+        try:
+            message = run.communicate(timeout=120)[1]
+        except subprocess.TimeoutExpired:
+            pytest.fail((tmp_path / "log").read_text())
+    assert run.returncode == 0, message
+    assert numbers(out) == undisturbed
+
+
+def test_jobs_and_a_scheduler_exclude_each_other(drtsp):
+    finished = drtsp("run", "table2", "--jobs=2", "--scheduler=tcp://127.0.0.1:1")
+    assert finished.code == 2
+    assert "not both" in finished.err
