@@ -37,7 +37,7 @@ def run_config(drtsp, tmp_path):
 
     def run(config, out="out", code=0):
         (tmp_path / "config.yaml").write_text(yaml.safe_dump(config), encoding="utf-8")
-        finished = drtsp("run", "config.yaml", "--out", out)
+        finished = drtsp("run", "config.yaml", "--out", out, "--no-plots")
         assert finished.code == code, finished.err
         with (tmp_path / out / "results.csv").open(encoding="utf-8-sig", newline="") as file:
             return list(csv.DictReader(file))

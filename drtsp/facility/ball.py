@@ -46,6 +46,10 @@ def highest_demand(instance: Instance, samples: Samples, ball: Ball) -> np.ndarr
     return np.minimum(samples.demand + ball.theta * instance.demand_scale, ball.support.demand[1])
 
 
+def supported(availability: np.ndarray, ball: Ball) -> np.ndarray:
+    return availability.clip(0, 1) if ball.support.availability else availability
+
+
 def openable_sites(instance: Instance, samples: Samples, ball: Ball) -> np.ndarray:
     """(S,) booleans: the sites that Models (12), (22) and (23) can open.
 

@@ -49,11 +49,6 @@ def check_shapes(instance: Instance, samples: Samples) -> None:
         )
 
 
-def at_mean_demand(samples: Samples) -> Samples:
-    """The same disruptions, with every demand fixed at its mean."""
-    return Samples(samples.up, np.broadcast_to(samples.demand.mean(axis=0), samples.demand.shape))
-
-
 def merge_patterns(up: np.ndarray, demand: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The P distinct rows of a binary `up` as (P, S), and their (P, T) shares of mean demand."""
     # The added column keeps the keys from being empty when no site can open.

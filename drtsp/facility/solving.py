@@ -1,6 +1,8 @@
 """Build or solve one of the paper's models on an instance and its training samples."""
 
+import functools
 import itertools
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,16 +10,13 @@ import numpy as np
 from drtsp.errors import InputError
 from drtsp.facility.ball import Ball, Support
 from drtsp.facility.decomposition.search import Search
-from drtsp.facility.instance import Instance
+from drtsp.facility.instance import Instance, site_mask
+from drtsp.facility.literal import check_literal_size, check_literal_solver, solve_printed
 from drtsp.facility.models import model_numbered
 from drtsp.facility.samples import Samples, check_shapes
 from drtsp.facility.solution import Solution
 from drtsp.solver.options import Deadline, SolverOptions
-from drtsp.solver.outcome import Status, Watcher, gap_is_closed
-from drtsp.solver.pyomo_models import solve_model
-
-# Pyomo and HiGHS need about 8 kB for each variable of these models.
-MAX_LITERAL_VARIABLES = 2_500_000
+from drtsp.solver.outcome import Watcher
 
 
 def build(
@@ -34,6 +33,7 @@ def build(
     Its components are `open[site]`, `assign[scenario, customer, site]`,
     `emergency[scenario, customer]`, `served_once`, `available` and the objective `total_cost`.
 
+    >>> from drtsp.solver import solve_model
     >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
     >>> pyomo_model = build(30, instance, Samples([[1, 1]], [[1, 1]]), theta=0.5)
     >>> pyomo_model.open["a"].fix(0)
@@ -76,21 +76,51 @@ def solve(
     definition = model_numbered(model)
     ball = checked_ball(model, instance, samples, theta, norm, support)
     openable = definition.openable(instance, samples, ball)
-    note = _barred_sites_note(openable, ball)
-    if method == "literal" or definition.recourse is None:
-        pyomo_model = build(model, instance, samples, theta, norm=norm, support=support)
-        outcome = solve_model(pyomo_model, deadline.limit(solver))
-        sites = tuple(s for s in instance.sites if (pyomo_model.open[s].value or 0) > 0.5)
-        return Solution(outcome.status, outcome.objective, outcome.bound, sites, note)
+    if method == "literal":
+        check_literal_size(model, instance, len(samples), ball)
+        check_literal_solver(model, ball, solver.name)
     recourse = definition.recourse(instance, samples, ball, openable)
-    search = Search(instance.fixed_cost[openable], recourse, solver.gap, deadline)
-    search.run(watch)
-    is_open = openable.copy()
-    is_open[openable] = search.best
-    proved = gap_is_closed(search.objective, search.bound, solver.gap)
-    status = Status.OPTIMAL if proved else Status.TIME_LIMIT
-    sites = tuple(itertools.compress(instance.sites, is_open))
-    return Solution(status, search.objective, search.bound, sites, note)
+    if method == "literal":
+        printed = functools.partial(definition.build, samples=samples, ball=ball)
+        outcome, chosen = solve_printed(printed, instance, openable, recourse, solver, deadline)
+    else:
+        costs = instance.fixed_cost[openable], instance.unit_cost[:, openable]
+        search = Search(*costs, recourse, solver.gap, deadline)
+        outcome, chosen = search.run(watch), search.best.is_open
+    sites = itertools.compress(itertools.compress(instance.sites, openable), chosen)
+    note = "; ".join(filter(None, [outcome.message, _barred_sites_note(openable, ball)]))
+    return Solution(outcome.status, outcome.objective, outcome.bound, tuple(sites), note)
+
+
+def worst_case(
+    model: int,
+    instance: Instance,
+    samples: Samples,
+    theta: float,
+    open_sites: Iterable[object],
+    *,
+    norm: float | None = None,
+    support: Support | None = None,
+) -> Samples:
+    """The worst-case distribution for the open sites: each sample, moved to where it costs most.
+
+    The plain mean of `realised_costs` over the result is the model's objective at those sites.
+
+    >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
+    >>> worst = worst_case(12, instance, Samples([[1, 1]], [[1, 1]]), 0.25, ["a"])
+    >>> worst.up.tolist(), worst.demand.tolist()
+    ([[0.75, 1.0]], [[1.25, 1.25]])
+    """
+    definition = model_numbered(model)
+    ball = checked_ball(model, instance, samples, theta, norm, support)
+    is_open = site_mask(instance, open_sites)
+    if (barred := is_open & ~definition.openable(instance, samples, ball)).any():
+        site = instance.sites[int(barred.argmax())]
+        raise InputError(
+            f"Model ({model}) cannot open site {site!r} at θ = {theta:g}: its availability can "
+            "fall below 0, unless the support keeps it within [0, 1]"
+        )
+    return definition.worst_case(instance, samples, ball, is_open)
 
 
 def ball_for(model: int, theta: float, norm: float | None, support: Support | None) -> Ball:
@@ -135,16 +165,6 @@ def check_training_samples(instance: Instance, samples: Samples, support: Suppor
         if wrong.any():
             row, column = np.argwhere(wrong)[0]
             raise InputError(f"training sample {row + 1}: {cause.format(ids[column])}")
-
-
-def check_literal_size(model: int, instance: Instance, sample_count: int, ball: Ball) -> None:
-    copies = sample_count * model_numbered(model).scenarios(instance, ball)
-    variables = copies * len(instance.customers) * (len(instance.sites) + 1)
-    if variables > MAX_LITERAL_VARIABLES:
-        raise InputError(
-            f"Model ({model}) as printed would have {variables:,} variables, and the limit is "
-            f"{MAX_LITERAL_VARIABLES:,}; use method: auto, or lower samples.train"
-        )
 
 
 def _barred_sites_note(openable: np.ndarray, ball: Ball) -> str:

@@ -11,6 +11,8 @@ class IncrementalProgram:
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
+        # The caller scales the rows; doing it again at every change costs a third of the time.
+        self._highs.setOptionValue("simplex_scale_strategy", 0)
         self._highs.addVars(len(cost), lower, upper)
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
@@ -30,6 +32,9 @@ class IncrementalProgram:
         """Change the bounds of the first `len(lower)` columns."""
         columns = np.arange(len(lower), dtype=np.int32)
         self._highs.changeColsBounds(len(lower), columns, lower, upper)
+
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
+        self._highs.changeRowBounds(row, lower, upper)
 
     def solve(self, seconds: float) -> tuple[np.ndarray, np.ndarray] | None:
         """Optimal column values and row duals, or None if none were found in time."""

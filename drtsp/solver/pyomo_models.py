@@ -78,14 +78,19 @@ def require_solver(name: str) -> Any:
     return solver
 
 
-def solver_family(name: str) -> str:
+def solves_cones(name: str) -> bool:
+    """False for the solvers known to be linear only."""
+    return _family(name) not in ("cbc", "glpk", "highs")
+
+
+def _family(name: str) -> str:
     """The solver behind an interface name, such as gurobi for gurobi_direct."""
     return next((family for family in _OPTION_NAMES if family in name), name)
 
 
 def _run(model: Any, options: SolverOptions) -> Any:
     solver = require_solver(options.name)
-    family = solver_family(options.name)
+    family = _family(options.name)
     settings: dict[str, float] = {}
     keywords: dict[str, float] = {}
     if family in _OPTION_NAMES:

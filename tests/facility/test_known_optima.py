@@ -5,8 +5,7 @@ from tests.shared_files import SHARED, expected_rows, needs_shared
 
 pytestmark = needs_shared
 CALIBRATION = {"fixed_cost_scale": 0.01, "coordinate_scale": 0.4, "cost_per_distance": 100}
-SMALL = [row for row in expected_rows("small") if row["model"] != "16"]
-DASKIN = [row for row in expected_rows("daskin49") if row["model"] in ("12", "30")]
+SMALL, DASKIN = expected_rows("small"), expected_rows("daskin49")
 
 
 def label(row):
@@ -17,6 +16,7 @@ def label(row):
 @pytest.mark.parametrize("expected", SMALL, ids=label)
 def test_small_case(run_config, expected, method):
     folder = SHARED / "cases/small"
+    conic = method == "literal" and expected["model"] == "16" and expected["norm"] in ("2.0", "3.0")
     (row,) = run_config(
         {
             "instance": {"sites": str(folder / "sites.csv"), "cost_per_distance": 100},
@@ -25,6 +25,7 @@ def test_small_case(run_config, expected, method):
             "norm": float(expected["norm"]),
             "theta": float(expected["theta"]),
             "method": method,
+            "solver": {"name": "scip_direct" if conic else "highs", "time_limit": 20},
         }
     )
     assert row["open_sites"] == expected["open_sites"]
@@ -56,7 +57,7 @@ def test_daskins_network(run_config, tmp_path, expected):
     assert float(row["objective"]) == pytest.approx(float(expected["objective"]), abs=1e-4)
 
 
-@pytest.mark.parametrize("expected", DASKIN, ids=label)
+@pytest.mark.parametrize("expected", [row for row in DASKIN if row["model"] != "42"], ids=label)
 def test_bundled_instance_is_within_one_percent(run_config, expected):
     row = solve_daskin(run_config, "cui49", expected)
     assert float(row["objective"]) == pytest.approx(float(expected["objective"]), rel=0.01)

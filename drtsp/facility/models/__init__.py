@@ -1,11 +1,12 @@
 """The paper's facility location models, one to a module."""
 
 from drtsp.errors import InputError
-from drtsp.facility.models import model12, model22, model23, model30, model42
+from drtsp.facility.models import model12, model16, model22, model23, model30, model42
 from drtsp.facility.models.definition import Model
 
 MODELS = {
     12: model12.MODEL,
+    16: model16.MODEL,
     22: model22.MODEL,
     23: model23.MODEL,
     30: model30.MODEL,

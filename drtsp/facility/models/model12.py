@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from drtsp.facility.ball import Ball, highest_demand, openable_sites
+from drtsp.facility.ball import Ball, highest_demand, openable_sites, supported
 from drtsp.facility.decomposition.assignment import AssignmentRecourse
 from drtsp.facility.instance import Instance, useful_unit_cost
 from drtsp.facility.models import components as parts
@@ -33,9 +33,13 @@ def recourse(
     return AssignmentRecourse(cost, instance.emergency_cost, share, weight)
 
 
+def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:
+    up = _lowest_availability(samples.up, instance.can_fail & is_open, ball)
+    return Samples(up, highest_demand(instance, samples, ball))
+
+
 def _lowest_availability(up: np.ndarray, can_fail: np.ndarray, ball: Ball) -> np.ndarray:
-    lowest = up - ball.theta * can_fail
-    return np.maximum(lowest, 0) if ball.support.availability else lowest
+    return supported(up - ball.theta * can_fail, ball)
 
 
-MODEL = Model(build, recourse, norm=math.inf, openable=openable_sites)
+MODEL = Model(build, recourse, worst_case, norm=math.inf, openable=openable_sites)

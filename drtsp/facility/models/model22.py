@@ -4,9 +4,7 @@ import itertools
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from drtsp.facility.ball import Ball
+from drtsp.facility.ball import Ball, supported
 from drtsp.facility.instance import Instance
 from drtsp.facility.models import components as parts
 from drtsp.facility.models import model23
@@ -15,12 +13,12 @@ from drtsp.facility.samples import Samples
 
 def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
     model = parts.first_stage("model_22", instance, samples)
-    losses = ball.theta * np.diag(instance.can_fail)
+    losses = model23.extreme_losses(instance, ball)  # θ eᵢ
     scenarios = parts.add_scenarios(
         model, itertools.product(model.samples, range(len(losses)), (-1, 1))
     )
     parts.add_assignment(  # (22c), (22d)
-        model, instance, scenarios, lambda j, i, r: samples.up[j] - r * losses[i]
+        model, instance, scenarios, lambda j, i, r: supported(samples.up[j] - r * losses[i], ball)
     )
     eta = parts.add_worst_perturbation(model, instance, samples.demand.mean(axis=0))  # (22b)
     parts.minimise_total_cost(model, lambda j: eta[j])  # (22a)

@@ -33,8 +33,13 @@ def recourse(
     return AssignmentRecourse(useful_unit_cost(instance), instance.emergency_cost, up, weight)
 
 
+def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:
+    up = _lowest_availability(instance, samples, ball)
+    return Samples(up, highest_demand(instance, samples, ball))
+
+
 def _lowest_availability(instance: Instance, samples: Samples, ball: Ball) -> np.ndarray:
     return samples.up if ball.theta < 1 else samples.up * ~instance.can_fail
 
 
-MODEL = Model(build, recourse, norm=math.inf)
+MODEL = Model(build, recourse, worst_case, norm=math.inf)

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from drtsp.facility.ball import Ball
+from drtsp.facility.decomposition.protocol import Recourse
 from drtsp.facility.instance import Instance
 from drtsp.facility.models import components as parts
 from drtsp.facility.models.definition import Model
+from drtsp.facility.models.site_losses import recourse_after_losses, worst_losses
 from drtsp.facility.samples import Samples
 from drtsp.norms import flip_budget
 
@@ -31,6 +33,14 @@ def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
     return model
 
 
+def recourse(instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray) -> Recourse:
+    return recourse_after_losses(instance, samples, sites, _flips(instance, ball))
+
+
+def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:
+    return worst_losses(instance, samples, is_open, _flips(instance, ball))
+
+
 def _flips(instance: Instance, ball: Ball) -> int:
     return flip_budget(ball.theta, ball.norm, int(instance.can_fail.sum()))
 
@@ -40,4 +50,12 @@ def _scenarios(instance: Instance, ball: Ball) -> int:
     return sum(math.comb(fallible, count) for count in range(_flips(instance, ball) + 1))
 
 
-MODEL = Model(build, None, norm=1, norm_is_free=True, scenarios=_scenarios, effective_radius=_flips)
+MODEL = Model(
+    build,
+    recourse,
+    worst_case,
+    norm=1,
+    norm_is_free=True,
+    scenarios=_scenarios,
+    effective_radius=_flips,
+)
