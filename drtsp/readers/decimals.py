@@ -48,13 +48,41 @@ def plain_numbers(
         # Rows that all split cleanly at commas have no decimal comma anywhere.
         if binary or source.decimal == mark or (grid.delimiter == "," and source.decimal is None):
             return values
-        size = np.abs(values[:1000])
-        proof = (size % 1 != 0) & ((size < 1) | (size >= 1000) | (size.round(3) != size))
-        if proof.any() and source.decimal is None:
+        if _proves_its_mark(values[:1000]).any() and source.decimal is None:
             return values
         unmarked = not any(("." if mark == "point" else ",") in line for line in lines)
         return values if unmarked else None
     return None
+
+
+def _proves_its_mark(values: np.ndarray) -> np.ndarray:
+    """Fractions that cannot be thousands in the other notation, such as 0.125 and 1.2345."""
+    size = np.minimum(np.abs(values), 1e15)
+    return (size % 1 > 0) & ((size < 1) | (size >= 1000) | (size.round(3) != size))
+
+
+def _plain_column(
+    cells: list[Cell], source: Source, bounds: tuple[float, float], gaps: bool
+) -> tuple[np.ndarray, str | None] | None:
+    """The values of a column that leaves no doubt, and the mark that it proves."""
+    kinds = set(map(type, cells))
+    if kinds not in ({float}, {str}):
+        return None
+    mark, texts = None, cells
+    if kinds == {str}:
+        joined = "\0".join(cells)  # type: ignore[arg-type]
+        mark = "comma" if "," in joined else "point" if "." in joined else None
+        if mark == "comma":
+            joined = joined.translate(_COMMAS_AS_POINTS)
+        texts = ["nan" if text in ("", "NA", "n/a") else text for text in joined.split("\0")]
+    try:
+        values = np.array(texts, float)
+    except ValueError:
+        return None
+    known = values[~np.isnan(values)] if gaps else values
+    fine = np.isfinite(known).all() and ((known >= bounds[0]) & (known <= bounds[1])).all()
+    settled = not mark or (source.decimal in (None, mark) and _proves_its_mark(known).any())
+    return (values, mark) if fine and settled and len(values) == len(cells) else None
 
 
 def read_numbers(
@@ -67,6 +95,12 @@ def read_numbers(
     doubts: list[tuple[int, int, Cell, Number]] = []
     for index, cells in enumerate(grid.columns(positions)):
         position = positions[index]
+        if plain := _plain_column(cells, source, bounds, gaps):
+            readings[:, :, index], mark = plain
+            if mark:
+                row = int(_proves_its_mark(plain[0]).argmax())
+                proofs.setdefault(mark, (row, position, cells[row]))
+            continue
         # True equals 1, so the type is part of the key.
         known: dict[tuple[type, Cell], tuple[float, float]] = {}
         for row, cell in enumerate(cells):
