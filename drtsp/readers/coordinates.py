@@ -11,12 +11,13 @@ _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _DEGREES = re.compile(
     rf"([NSEW-]?) ?{_PART} ?(?:[°º] ?(?:{_PART} ?['′’] ?(?:{_PART} ?(?:[\"″”]|''))?)?)? ?([NSEW]?)"
 )
+_PAIR = re.compile(r"\(?(-?\d{1,3}\.\d+) ?[,; ] ?(-?\d{1,3}\.\d+)\)?")
 _LIMIT = 360
 
 
 def read_degrees(table: Table, column: int, hemispheres: str) -> np.ndarray:
     """Decimal degrees from 48.137, 48.137° N or 48°8'13"N. `hemispheres` is 'NS' or 'EW'."""
-    texts = table.texts(column)
+    texts = [text.upper() for text in table.texts(column)]
     if not any(re.search(r"^[NSEW]|[NSEW'′’\"″”]$", text) for text in texts):
         values = table.numbers(column, -_LIMIT, _LIMIT)
         heading = re.search(rf"[(\[°] ?({hemispheres[1]}|west|south)[)\]]", table.header[column])
@@ -34,6 +35,16 @@ def read_degrees(table: Table, column: int, hemispheres: str) -> np.ndarray:
         size = parts[0] + parts[1] / 60 + parts[2] / 3600
         values[row] = -size if sign in ("-", hemispheres[1]) else size
     return values
+
+
+def read_pairs(table: Table, column: int) -> np.ndarray:
+    """(S, 2) as (lon, lat), from cells such as '48.137, 11.576' that a map gives latitude first."""
+    points = np.empty((len(table), 2))
+    for row, text in enumerate(table.texts(column)):
+        if not (match := _PAIR.fullmatch(text)):
+            raise table.error(row, column, f"{text!r} is not a pair such as 48.137, 11.576")
+        points[row] = float(match[2]), float(match[1])
+    return points
 
 
 def warn_if_swapped(where: str, ids: list[str], points: np.ndarray) -> None:

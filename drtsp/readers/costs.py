@@ -5,14 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from drtsp.errors import warn
-from drtsp.readers.framing import SUMMARY
 from drtsp.readers.limits import check_network_size
+from drtsp.readers.margins import SUMMARY
 from drtsp.readers.names import IdIndex, header_key, nearest, some, synonym_key
 from drtsp.readers.reading import Reading, reading_of
 from drtsp.readers.sites import Places
 from drtsp.readers.source import Source
-from drtsp.readers.synonyms import COSTS, SITES, all_names
+from drtsp.readers.synonyms import COSTS, all_names
 from drtsp.readers.table import Table, read_table
+
+# Columns of a matrix that describe its rows, and are no customers.
+_MARGINS = {
+    *("id", "name", "sitename", "customername", "fixedcost", "capacity", "demand"),
+    *("lat", "latitude", "longitude", "note", "notes", "comment", "comments"),
+}
 
 
 @dataclass(frozen=True)
@@ -58,19 +64,11 @@ def _customer_index(labels: list[str], sites: Places, customers: Places | None) 
     index = IdIndex(sites.ids, sites.names)
     if any(index.find(label) is not None for label in set(labels)):
         return index
-    return IdIndex(_labels_only(labels))
+    return IdIndex([label for label in dict.fromkeys(labels) if label])
 
 
-def _labels_only(labels: list[str]) -> list[str]:
-    """Without the headers of a matrix's margins, such as 'Name' and 'Total'."""
-    margins = {*map(synonym_key, all_names(SITES)), "capacity", "note", "notes", "comment", "unit"}
-    return [
-        label
-        for label in dict.fromkeys(labels)
-        if label
-        and synonym_key(label) not in margins - {"x", "y"}
-        and not SUMMARY.fullmatch(header_key(label))
-    ]
+def _is_margin(header: str) -> bool:
+    return synonym_key(header) in _MARGINS or SUMMARY.fullmatch(header_key(header)) is not None
 
 
 def _refuse_unlisted_customers(
@@ -79,7 +77,9 @@ def _refuse_unlisted_customers(
     """Customers 1 to 20 of sites 1 to 5 must not shrink to the five whose ids are also sites."""
     others = set(site_labels)
     extra = [
-        label for label in _labels_only(labels) if index.find(label) is None and label not in others
+        label
+        for label in dict.fromkeys(labels)
+        if label and index.find(label) is None and label not in others
     ]
     if extra:
         raise table.source.error(
@@ -138,7 +138,12 @@ def _from_matrix(
     missing: str | None,
 ) -> tuple[list[str], np.ndarray, str]:
     label = _label_column(table, sites, customers)
-    down, across = table.texts(label), ["" if n == label else h for n, h in enumerate(table.header)]
+    listed = {*sites.ids, *(customers.ids if customers else ())}
+    down = table.texts(label)
+    across = [
+        "" if position == label or (_is_margin(header) and header not in listed) else header
+        for position, header in enumerate(table.header)
+    ]
     ways = {"customers": (down, across), "sites": (across, down)}
 
     def unmatched(way: str) -> int:
@@ -156,11 +161,13 @@ def _from_matrix(
         _refuse_unlisted_customers(table, customer_labels, site_labels, index)
     check_network_size(table.source, len(sites.ids), len(index.ids))
     row_ids, column_ids = (index, site_index) if way == "customers" else (site_index, index)
+    if not index.ids:
+        raise table.header_error("no row or column is a customer")
     other = "sites" if way == "customers" else "customers"
     row_of = _locate(table, down, row_ids, way, label)
     column_of = _locate(table, across, column_ids, other, None)
-    _warn_of_strangers(table, _labels_only(customer_labels), index, "customers")
-    _warn_of_strangers(table, _labels_only(site_labels), site_index, "sites")
+    _warn_of_strangers(table, customer_labels, index, "customers")
+    _warn_of_strangers(table, site_labels, site_index, "sites")
     table.used |= {label: f"ids of {way}"} | dict.fromkeys(column_of, "cost")
     values = table.matrix(column_of, least=0, gaps=True)[row_of]
     if not missing:

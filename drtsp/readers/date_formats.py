@@ -20,6 +20,7 @@ _CLOCK = re.compile(
     r"(?:^|t|,? )(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
     r" ?(z|utc|gmt)? ?(?:([-+])(\d\d):?(\d\d)?)?$"
 )
+_WEEK = re.compile(r"(1[89]\d\d|2[012]\d\d)[- ]?w(\d\d?)")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 # 1954 to 2119: no count of periods, and no year, is mistaken for a date.
 _SERIALS = (20_000, 80_000)
@@ -32,6 +33,8 @@ class Stamp(NamedTuple):
     has_clock: bool = False
     offset: timedelta | None = None
     is_serial: bool = False
+    # More than one if the cell names a whole week, month, quarter or year.
+    days: int = 1
 
 
 def parse_stamp(cell: Cell) -> Stamp | None:
@@ -57,12 +60,29 @@ def parse_stamp(cell: Cell) -> Stamp | None:
             offset = -offset if clock[6] == "-" else offset
         text = text[: clock.start()]
     days = {order: day + since_midnight for order in ORDERS if (day := _day(text, order))}
-    return Stamp(days, clock is not None, offset) if days else None
+    if not days:
+        return None
+    return Stamp(days, clock is not None, offset, days=_length(text, min(days.values())))
+
+
+def _length(text: str, first: datetime) -> int:
+    if _WEEK.fullmatch(text):
+        return 7
+    parts = _parts(text)
+    if len(parts) == 3 or (len(parts) == 1 and len(parts[0]) == 8):
+        return 1
+    months = 12 if len(parts) == 1 else 3 if "q" in text else 1
+    return ((first + timedelta(days=31 * months)).replace(day=1) - first).days
+
+
+def _parts(text: str) -> list[str]:
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)
+    return re.findall(r"q[1-4]|[a-z]+|\d+|[^-/., 年月日]", text)
 
 
 def _day(text: str, order: str) -> datetime | None:
     try:
-        if week := re.fullmatch(r"(\d{4})[- ]?w(\d\d?)", text):
+        if week := _WEEK.fullmatch(text):
             return datetime.fromisocalendar(int(week[1]), int(week[2]), 1)
         year, month, day = _fields(text, order)
         number = int(year) + (len(year) == 2) * (2000 if int(year) < 70 else 1900)
@@ -77,8 +97,7 @@ def _fields(text: str, order: str) -> tuple[str, ...]:
     """Year, month and day. A month, a quarter or a year stands for its first day."""
     if re.fullmatch(r"\d{8}", text):
         return text[:4], text[4:6], text[6:]
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text)
-    parts = re.findall(r"q[1-4]|[a-z]+|\d+|[^-/., 年月日]", text)
+    parts = _parts(text)
     years = [part for part in parts if len(part) == 4 and part.isdecimal()]
     others = [part for part in parts if part not in years]
     if len(years) == 1 and len(others) < 2:

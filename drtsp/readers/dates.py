@@ -1,5 +1,6 @@
 """Columns of dates, which share one order of day and month."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -8,19 +9,20 @@ import numpy as np
 
 from drtsp.errors import InputError, warn
 from drtsp.readers.date_formats import ORDERS, Stamp, parse_stamp
-from drtsp.readers.names import Cell, folded, text_of
+from drtsp.readers.names import Cell, folded, synonym_key, text_of
 from drtsp.readers.numbers import is_missing
 from drtsp.readers.table import Table
 
-_STILL_OPEN = ("ongoing", "open", "present", "now", "current", "tbd", "nat")
+# Databases close an open interval in the year 9999.
+_STILL_OPEN = re.compile(r"^(ongoing|open|present|now|current|tbd|nat)$|^9999-|[-/.]9999( |$)")
 
 
 @dataclass(frozen=True)
 class Dates:
-    """`instants` has NaT where a cell is missing. `has_clock` marks those with a time of day."""
+    """`instants` has NaT for a gap. `days` is how many each cell names: 0 with a time of day."""
 
     instants: np.ndarray
-    has_clock: np.ndarray
+    days: np.ndarray
 
 
 def read_dates(
@@ -37,10 +39,11 @@ def read_dates(
     stamps: dict[Cell, Stamp] = {}
     for index, cells in enumerate(columns):
         for cell in dict.fromkeys(cells):
-            if stamp := stamps.get(cell) or parse_stamp(cell):
-                stamps[cell] = stamp
-            elif not index or not (is_missing(cell) or folded(text_of(cell)) in _STILL_OPEN):
+            if index and (is_missing(cell) or _STILL_OPEN.search(folded(text_of(cell)))):
+                continue
+            if not (stamp := stamps.get(cell) or parse_stamp(cell)):
                 raise error(cell, "is not a date such as 2024-01-31 or 2024-01-31 14:30")
+            stamps[cell] = stamp
     key, stated = f"{table.source.key}.date_order", table.source.date_order
     orders = [stated] if stated else list(ORDERS)
     for cell, stamp in stamps.items():
@@ -76,14 +79,32 @@ def read_dates(
         )
         for cell, stamp in stamps.items()
     }
+    days = {cell: 0 if stamp.has_clock else stamp.days for cell, stamp in stamps.items()}
     gap = np.datetime64("NaT", "s")
     return [
         Dates(
             np.array([instants.get(cell, gap) for cell in cells], "datetime64[s]"),
-            np.array([cell in stamps and stamps[cell].has_clock for cell in cells]),
+            np.array([days.get(cell, 1) for cell in cells]),
         )
         for cells in columns
     ]
+
+
+def date_cells(table: Table, column: int) -> list[Cell]:
+    """The column's cells, completed by the year and month if those have columns of their own."""
+    cells, unit = table.cells(column), synonym_key(table.header[column])
+    larger = {"day": ("year", "month"), "week": ("year",), "month": ("year",), "quarter": ("year",)}
+    others = [table.find(name) for name in larger.get(unit, ())]
+    if (
+        not others
+        or None in others
+        or not all(re.fullmatch(r"\D*\d{0,2}", text_of(cell)) for cell in set(cells))
+    ):
+        return cells
+    prefix = unit[0] if unit in ("week", "quarter") else ""
+    own = [prefix + re.sub(r"^\D+", "", text) if prefix else text for text in map(text_of, cells)]
+    columns = [table.texts(table.require(name)) for name in larger[unit]]
+    return ["-".join(parts) for parts in zip(*columns, own, strict=True)]
 
 
 def holds_dates(cells: Sequence[Cell]) -> bool:

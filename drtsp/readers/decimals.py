@@ -86,7 +86,12 @@ def _plain_column(
 
 
 def read_numbers(
-    grid: Grid, positions: Sequence[int], source: Source, bounds: tuple[float, float], gaps: bool
+    grid: Grid,
+    positions: Sequence[int],
+    source: Source,
+    bounds: tuple[float, float],
+    gaps: bool,
+    often_thousands: bool,
 ) -> np.ndarray:
     """(N, K) numbers of one kind, which therefore share their decimal mark and their unit."""
     readings = np.empty((2, len(grid.rows), len(positions)))
@@ -121,7 +126,7 @@ def read_numbers(
         readings[:, :, index] = np.array([known[type(cell), cell] for cell in cells]).T
     if not doubts:
         return readings[0]
-    mark = _settle(grid, source, set(proofs), doubts)
+    mark = _settle(grid, source, set(proofs), doubts, often_thousands)
     if mark is None:
         row, position, cell, number = doubts[0]
         if source.decimal:
@@ -164,7 +169,11 @@ def _within(number: Number, bounds: tuple[float, float]) -> tuple[float, float]:
 
 
 def _settle(
-    grid: Grid, source: Source, proved: set[str], doubts: list[tuple[int, int, Cell, Number]]
+    grid: Grid,
+    source: Source,
+    proved: set[str],
+    doubts: list[tuple[int, int, Cell, Number]],
+    often_thousands: bool,
 ) -> str | None:
     """The decimal mark: as configured, as these columns prove, or as the rest of the table does."""
     if source.decimal:
@@ -183,5 +192,6 @@ def _settle(
     # Coordinates pasted from a map may prove a point where the costs are still 12.500 or €1.250.
     as_fraction = (mark == "comma") == has_comma[0]
     is_money = any(is_currency(number.unit) for *_, number in doubts)
-    is_round = grid.delimiter != "," and any(re.search(r"00\D*$", str(d[2])) for d in doubts)
-    return None if as_fraction and (is_money or is_round) else mark
+    is_round = any(re.search(r"00\D*$", str(cell)) for _, _, cell, _ in doubts)
+    suspect = is_money or (grid.delimiter != "," and (is_round or often_thousands))
+    return None if as_fraction and suspect else mark

@@ -1,16 +1,19 @@
 """A history with one row for each date and site: its status, its demand or both."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from drtsp.errors import InputError, warn
-from drtsp.readers.dates import holds_dates, read_dates
+from drtsp.readers.date_formats import parse_stamp
+from drtsp.readers.dates import date_cells, holds_dates, read_dates
+from drtsp.readers.grid import Row
+from drtsp.readers.limits import MAX_ROWS
 from drtsp.readers.periods import period_length
 from drtsp.readers.records import Records, day_of, who
 from drtsp.readers.roster import Roster, id_column, positions_of
 from drtsp.readers.source import HistoryRules
-from drtsp.readers.status import UNKNOWN, WORKING, read_status, status_column
+from drtsp.readers.status import UNKNOWN, WORKING, read_status, status_column, warn_of_unread_status
 from drtsp.readers.synonyms import HISTORY
 from drtsp.readers.table import Table
 
@@ -27,12 +30,38 @@ class _Placement:
     emptied: np.ndarray
 
 
+def dates_across_as_long(table: Table, roster: Roster, demand_only: bool) -> Table | None:
+    """The long form of a table with a row for each site or customer and a column for each date."""
+    dated = [n for n, name in enumerate(table.header) if not name.isdecimal() and parse_stamp(name)]
+    if 2 * len(dated) <= len(table.header) or table.source.columns:
+        return None
+    roster.check_size(len(dated), table.source)
+    if len(dated) * len(table) > MAX_ROWS:
+        raise table.source.over_limit("values under dates", MAX_ROWS)
+    of_customers = demand_only or table.find("customer", *HISTORY["customer"]) is not None
+    column = id_column(table, "customer", "site")
+    if column is None:
+        if not (undated := sorted(set(range(len(table.header))).difference(dated))):
+            return None
+        column = undated[0]
+    labels = table.cells(column)
+    rows: list[Row] = [
+        [label, table.header[position], cell]
+        for position, cells in zip(dated, table.body.columns(dated), strict=True)
+        for label, cell in zip(labels, cells, strict=True)
+    ]
+    body = replace(table.body, rows=rows, lines=table.body.lines * len(dated))
+    header = ["customer", "date", "demand"] if of_customers else ["site", "date", "status"]
+    return Table(table.source, header, body, table.titles, table.header_line)
+
+
 def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bool) -> Records:
     key = table.source.key
     state = None if demand_only else status_column(table)
     amount = table.take("demand", *HISTORY["demand"])
     if state is None and amount is None:
-        raise table.no_column("demand" if demand_only else "status")
+        hint = "" if demand_only else f", or if each row is a day's outage, {key}.layout to log"
+        raise InputError(f"{table.no_column('demand' if demand_only else 'status')}{hint}")
     if state and rules.missing_status in ("working", "down", "previous") and not rules.period:
         raise table.source.error(
             f"{key}.missing_status also fills dates that have no row at all, so set {key}.period"
@@ -61,6 +90,8 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
         )
         demand = np.where(at.absent | (at.emptied & (rules.missing_demand != "zero")), np.nan, 0.0)
         np.add.at(demand, (record_of[at.given], at.about[at.given]), amounts[at.given])
+    if not state and not demand_only:
+        warn_of_unread_status(table)
     times = labels if labels.dtype.kind == "M" else None
 
     def blame(record: int, kind: str, index: int, cause: str) -> InputError:
@@ -115,7 +146,7 @@ def _place(
 
 def _moments(table: Table, column: int, rules: HistoryRules) -> tuple[np.ndarray, np.ndarray]:
     """Each row's place among the distinct dates or labels, and those in order."""
-    cells = table.cells(column)
+    cells = date_cells(table, column)
     if rules.period or rules.start or rules.stop or holds_dates(cells):
         instants = read_dates(table, [cells], [column])[0].instants
         # A list of changes needs their order within a day.

@@ -24,9 +24,15 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     text = str(cell)
+    if text.startswith('="') and text.endswith('"') and text[2:-1].isalnum():
+        return text[2:-1]  # How exports keep Excel from turning 007 into 7.
     if text.isascii() and text.isprintable() and "  " not in text:
         return text.strip()
     return _BLANKS.sub(" ", unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).strip()
+
+
+def filled_texts(cells: Iterable[Cell]) -> list[str]:
+    return [text for cell in cells if (text := text_of(cell))]
 
 
 def folded(text: str) -> str:

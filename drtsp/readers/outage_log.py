@@ -1,23 +1,19 @@
 """A log with one row for each outage: the site, its start and its end."""
 
 from dataclasses import dataclass
-from datetime import time, timedelta
 
 import numpy as np
 
 from drtsp.errors import InputError, warn
-from drtsp.readers.dates import read_dates
-from drtsp.readers.names import Cell, header_key, some, text_of, words_of
-from drtsp.readers.numbers import is_missing, truth_of
-from drtsp.readers.periods import DAY, SECOND
+from drtsp.readers.names import header_key, some
+from drtsp.readers.numbers import truth_of
+from drtsp.readers.outage_times import read_intervals
+from drtsp.readers.periods import SECOND
 from drtsp.readers.records import Records, day_of, edges_for
 from drtsp.readers.roster import Roster, id_column, positions_of
 from drtsp.readers.source import HistoryRules
 from drtsp.readers.status import DOWN, WORKING_WORDS, read_status, status_column
-from drtsp.readers.synonyms import HISTORY
 from drtsp.readers.table import Table
-
-_SECONDS = {"day": 86_400, "hour": 3600, "hr": 3600, "h": 3600, "minute": 60, "min": 60}
 
 
 @dataclass(frozen=True)
@@ -36,7 +32,7 @@ def read_outages(table: Table, rules: HistoryRules, roster: Roster) -> Outages:
         raise table.no_column("site")
     is_outage = _is_outage(table, rules)
     sites = positions_of(table, column, roster.sites, "site", rules, is_outage)
-    starts, stops, end = _intervals(table, rules)
+    starts, stops, end = read_intervals(table, rules)
     rows = np.flatnonzero(is_outage & (sites >= 0))
     for row in rows[stops[rows] < starts[rows]][:1]:
         cause = f"the outage ends before its start, {day_of(starts[row])}"
@@ -133,60 +129,3 @@ def _is_outage(table: Table, rules: HistoryRules) -> np.ndarray:
                 raise table.error(row, state[0], "the status is missing")
             return states == DOWN
     return np.ones(len(table), bool)
-
-
-def _intervals(table: Table, rules: HistoryRules) -> tuple[np.ndarray, np.ndarray, int]:
-    """Each row's start and stop, and the column that gives the stop."""
-    start = table.take("start", *HISTORY["start"])
-    if start is None:
-        start = table.take("date", *HISTORY["date"])
-    if start is None:
-        raise table.no_column("start")
-    end = None if "duration" in table.source.columns else table.take("end", *HISTORY["end"])
-    if end is not None:
-        first, last = read_dates(
-            table,
-            [_with_clock(table, start, "start"), _with_clock(table, end, "end")],
-            [start, end],
-        )
-        whole_day = ~last.has_clock & (rules.end_date == "inclusive")
-        if table.body.sheet and last.has_clock.any():
-            # A workbook cannot tell midnight from no time at all, and these ends have times.
-            whole_day &= last.instants <= first.instants
-        backwards = last.instants < first.instants.astype("datetime64[D]")
-        return first.instants, last.instants + (whole_day & ~backwards) * DAY, end
-    (first,) = read_dates(table, [_with_clock(table, start, "start")], [start])
-    if (duration := table.take("duration", *HISTORY["duration"])) is not None:
-        return first.instants, first.instants + _durations(table, duration), duration
-    if rules.layout != "log":
-        raise table.no_column("end")
-    return first.instants, first.instants + ~first.has_clock * DAY, start
-
-
-def _with_clock(table: Table, column: int, name: str) -> list[Cell]:
-    """The dates, joined with their times of day if those have a column of their own."""
-    clock = table.find(f"{name} time", [f"{name} hour"])
-    if clock is None or clock == column:
-        return table.cells(column)
-    table.used[clock] = f"{name} time"
-    return [
-        day if is_missing(hour) or ":" in text_of(day) else f"{text_of(day)} {text_of(hour)}"
-        for day, hour in zip(table.cells(column), table.cells(clock), strict=True)
-    ]
-
-
-def _durations(table: Table, column: int) -> np.ndarray:
-    cells = table.cells(column)
-    if all(isinstance(cell, time | timedelta) for cell in cells):
-        spans = [
-            timedelta(hours=cell.hour, minutes=cell.minute) if isinstance(cell, time) else cell
-            for cell in cells
-        ]
-        return np.array(spans, "timedelta64[s]")
-    words = words_of(f"{table.header[column]} {text_of(cells[0])}")
-    units = {_SECONDS[unit] for word in words if (unit := word.removesuffix("s")) in _SECONDS}
-    if len(units) != 1:
-        raise table.header_error(
-            f"the column {table.header[column]!r} needs a unit in its name: days, hours or minutes"
-        )
-    return (table.numbers(column, 0, 1e8) * units.pop()).round().astype("timedelta64[s]")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from drtsp.errors import warn
-from drtsp.readers.long_history import read_long
+from drtsp.readers.long_history import dates_across_as_long, read_long
 from drtsp.readers.names import some
 from drtsp.readers.outage_log import read_log
 from drtsp.readers.reading import Reading, reading_of
@@ -25,6 +25,8 @@ from drtsp.readers.synonyms import HISTORY, all_names
 from drtsp.readers.table import Table, read_table
 from drtsp.readers.wide_history import KINDS, labelled_columns, read_wide
 
+# 'up' and 'down' are values as often as headers, so they cannot show which row is the header.
+_NEVER_VALUES = [name for name in HISTORY if name not in ("up", "down")]
 _LAYOUTS = {
     "wide": "one row for each observation",
     "long": "a long history",
@@ -80,12 +82,13 @@ def read_history_table(source: Source, roster: Roster, demand_only: bool = False
     labels = {label for index in places for label in (*index.ids, *index.names)}
     headers = [f"{kind}_{label}" for kind in KINDS for label in labels]
     essential = ["demand"] if demand_only else ["date", "start"]
-    return read_table(
+    table = read_table(
         source,
-        [*headers, *labels, *all_names(HISTORY), "id"],
+        [*headers, *labels, *all_names(HISTORY, _NEVER_VALUES), "id"],
         essential=[*headers, *all_names(HISTORY, essential)],
         topic="demand|order|sales" if demand_only else "outage|log|histor|sample|incident|status",
     )
+    return dates_across_as_long(table, roster, demand_only) or table
 
 
 def layout_of(table: Table, rules: HistoryRules, roster: Roster, demand_only: bool = False) -> str:

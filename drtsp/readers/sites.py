@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from drtsp.readers import limits, snyder_daskin
-from drtsp.readers.coordinates import read_degrees, warn_if_swapped
+from drtsp.readers.coordinates import read_degrees, read_pairs, warn_if_swapped
 from drtsp.readers.framing import Expected
 from drtsp.readers.names import synonym_key
 from drtsp.readers.reading import Reading, reading_of
@@ -117,11 +117,11 @@ def _name_column(table: Table, groups: Groups, label: int | None) -> int | None:
     """Names only decorate, so of several candidates beside an id column the first will do."""
     if label is None or "name" in table.source.columns:
         return table.take("name", *groups)
+    others = {synonym_key(name): n for n, name in enumerate(table.header) if name and n != label}
     for word in ("name", *(word for group in groups for word in group)):
-        for position, header in enumerate(table.header):
-            if position != label and synonym_key(header) == synonym_key(word):
-                table.used[position] = "name"
-                return position
+        if (position := others.get(synonym_key(word))) is not None:
+            table.used[position] = "name"
+            return position
     return None
 
 
@@ -147,7 +147,8 @@ def _points(
     }
     axes = max(pairs, key=lambda pair: found[pair[0]] + found[pair[1]])
     if not any(found.values()):
-        return None, False
+        both = table.take("lat_lon", *synonyms["lat_lon"])
+        return (None, False) if both is None else (read_pairs(table, both), True)
     east, north = (table.require(axis, *synonyms[axis]) for axis in axes)
     if axes[0] == "x":
         return np.column_stack([table.numbers(east), table.numbers(north)]), False

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from drtsp.errors import warn
 from drtsp.readers.names import Cell, header_key, text_of
 from drtsp.readers.numbers import is_missing, truth_of
 from drtsp.readers.source import HistoryRules
@@ -28,6 +29,20 @@ def status_column(table: Table) -> tuple[int, str] | None:
         if (position := table.find(kind, *HISTORY[kind])) is not None:
             return position, kind
     return None
+
+
+def warn_of_unread_status(table: Table) -> None:
+    """Without a status every site works, which a header in another language should not cause."""
+    unread = [n for n, name in enumerate(table.meanings()) if name and n not in table.used]
+    for position in unread[:20]:
+        texts = set(map(text_of, set(table.cells(position)))) - {""}
+        if len(texts) > 1 and all(
+            header_key(t) in _WORDS or truth_of(t) is not None for t in texts
+        ):
+            warn(
+                f"{table.source.path}: every site was taken to work; if {table.header[position]!r} "
+                f"is a status, set {table.source.key}.columns.status"
+            )
 
 
 def read_status(

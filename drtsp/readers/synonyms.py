@@ -24,6 +24,7 @@ _PLACE = {
     "y": _groups("y coordinate, y coord, coord y, pos y, northing"),
     "lat": _groups("latitude, gps lat, site latitude, breitengrad, latitud"),
     "lon": _groups("longitude, long, lng, gps lon, site longitude, längengrad, longitud"),
+    "lat_lon": _groups("lat long, lat lng, latitude longitude, coordinates, coords, gps"),
     "demand": _groups(
         "mean demand, average demand, avg demand, expected demand, annual demand, "
         "monthly demand, weekly demand, daily demand, customer demand, bedarf, nachfrage",

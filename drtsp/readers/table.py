@@ -10,9 +10,10 @@ import numpy as np
 
 from drtsp.errors import InputError, warn
 from drtsp.readers.decimals import CellFault, plain_numbers, read_numbers
-from drtsp.readers.framing import Expected, body_of, choose_sheet
+from drtsp.readers.framing import Expected, choose_sheet
 from drtsp.readers.grid import DELIMITERS, Grid, delimited_grid
 from drtsp.readers.limits import ROWS, Limit
+from drtsp.readers.margins import body_of
 from drtsp.readers.names import Cell, header_key, nearest, some, synonym_key, text_of
 from drtsp.readers.numbers import truth_of
 from drtsp.readers.source import Source
@@ -159,8 +160,9 @@ class Table:
         values = plain_numbers(self.body, positions, self.source)
         if values is not None and least <= values.min() and values.max() <= most:
             return values
+        amounts = self.used.get(positions[0]) in ("fixed_cost", "emergency_cost", "demand", "cost")
         try:
-            return read_numbers(self.body, positions, self.source, (least, most), gaps)
+            return read_numbers(self.body, positions, self.source, (least, most), gaps, amounts)
         except CellFault as fault:
             raise self.error(fault.row, fault.position, fault.cause) from None
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from drtsp.errors import InputError, warn
-from drtsp.readers.dates import holds_dates, read_dates
+from drtsp.readers.dates import date_cells, holds_dates, read_dates
 from drtsp.readers.names import IdIndex, some, words_of
 from drtsp.readers.records import Records
 from drtsp.readers.roster import Roster
@@ -123,7 +123,7 @@ def _times(table: Table, rules: HistoryRules) -> np.ndarray | None:
     )
     if column is None:
         return None
-    cells = table.cells(column)
+    cells = date_cells(table, column)
     if not needed and not holds_dates(cells):
         return None
     times = read_dates(table, [cells], [column])[0].instants

@@ -106,6 +106,10 @@ def _grid(sheet: Any, source: Source) -> Grid:
                 for row in merged:
                     if any(cell != "" for cell in row):
                         row[column - left] = label
-    filled = [n for n, row in enumerate(cells) if row.count("") < len(row) and any(str(cell).strip() for cell in row)]
+    filled = [
+        n
+        for n, row in enumerate(cells)
+        if row.count("") < len(row) and any(str(cell).strip() for cell in row)
+    ]
     rows: list[Row] = [cells[n] for n in filled]
     return Grid(rows, [top + n + 1 for n in filled], sheet=sheet.name)

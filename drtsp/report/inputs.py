@@ -99,11 +99,12 @@ def _samples(config: Config, problem: Problem) -> Facts:
 
 
 def _study(config: Config, problem: Problem) -> Facts:
-    radii = np.array(config.theta)
+    radii, cells = np.array(config.theta), count_cells(config, problem)
+    extra = cells * config.choose_theta.fits
     return [
         ("models", ", ".join(problem.models)),
         ("θ", f"{_span(radii)} ({len(radii):,} in all), chosen by {config.choose_theta.method}"),
-        ("cells", f"{count_cells(config, problem):,}"),
+        ("cells", f"{cells:,}" + (f", and {extra:,} to choose θ" if extra else "")),
     ]
 
 

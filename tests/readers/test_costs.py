@@ -31,8 +31,8 @@ def test_costs_are_matched_by_id_in_any_layout(tmp_path, content):
 
 
 def test_the_labels_give_the_customers_if_no_table_does(tmp_path):
-    costs = read(tmp_path, "site,p,q,r\nA,1,2,3\n007,4,5,6\n", None)
-    assert (costs.customers, costs.values.tolist()) == (["p", "q", "r"], [[1, 4], [2, 5], [3, 6]])
+    costs = read(tmp_path, "site,p,DC,r\nA,1,2,3\n007,4,5,6\n", None)
+    assert (costs.customers, costs.values.tolist()) == (["p", "DC", "r"], [[1, 4], [2, 5], [3, 6]])
 
 
 def test_costs_that_equal_ids_are_not_taken_for_the_header(tmp_path):

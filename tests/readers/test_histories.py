@@ -32,11 +32,12 @@ def days_down(observed):
         "date,up_A,up_007,demand_A,demand_007\n2024-02-01,1,1,7,8\n2024-01-01,1,0,5,6\n",
         "Month,Site,Status,Qty\nFeb 2024,A,up,7\nJan 2024,007,Down,6\n"
         "Jan 2024,A,OK,5\nFeb 2024,Bonn,working,8\n",
+        "year,month,site,up,demand\n2024,1,A,1,7\n2024,1,007,1,8\n2023,12,A,1,5\n2023,12,007,0,6\n",
         "period,site,outage,demand\n10,A,0,7\n10,007,0,8\n9,A,0,5\n9,007,1,6\n",
         "date,site,customer,up,demand\n2024-01-01,A,,1,\n2024-01-01,007,,0,\n2024-01-01,,A,,5\n"
         "2024-01-01,,007,,6\n2024-01-02,A,A,1,7\n2024-01-02,007,007,1,8\n",
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_every_layout_gives_the_same_observations_oldest_first(tmp_path, text):
     observed = read(tmp_path, text)
@@ -114,6 +115,7 @@ def test_orders_add_up_by_period_and_an_empty_period_is_a_gap(tmp_path):
         'site,start,end\nA,2 Jan 2024,"January 3rd, 2024"\n007,15-Jan-24,Mon 15 Jan 2024\n',
         "site,start,end\nA,45293,45294\n007,20240115,2024/01/15\n",
         "site,start,end\nA,2024-01-01T23:00-02:00,2024-01-03T01:00Z\n007,2024-01-15,2024-01-15\n",
+        "site,date,from,to\nA,2024-01-02,22:00,02:00\n007,2024-01-15,9:00,10:00\n",
         "site,date,Duration (hours)\nA,2024-01-02 20:00,5\n007,2024-01-15,24\n",
         "site,start,end,state\nA,2024-01-02,2024-01-03,down\nA,2024-01-04,2024-01-31,up\n"
         "007,2024-01-15,2024-01-15,down\n",
@@ -125,7 +127,7 @@ def test_orders_add_up_by_period_and_an_empty_period_is_a_gap(tmp_path):
             ]
         ),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_every_spelling_of_a_log_gives_the_same_days(tmp_path, content):
     observed = read(tmp_path, content, **JANUARY)
@@ -144,6 +146,10 @@ def test_the_end_of_an_outage(tmp_path):
     text = "site,start,end\nA,2024-01-02,2024-01-04\n007,2024-01-30,\n"
     assert days_down(read(tmp_path, text, **JANUARY)) == [[2, 3, 4], [30, 31]]
     assert days_down(read(tmp_path, text, end_date="exclusive", **JANUARY))[0] == [2, 3]
+    text = "site,start,end\nA,2024-W02,2024-W02\n007,2024-01-30,9999-12-31\n"
+    assert days_down(read(tmp_path, text, **JANUARY)) == [list(range(8, 15)), [30, 31]]
+    text = "site,start,end\nA,2023 Q4,Jan 2024\n"
+    assert days_down(read(tmp_path, text, **JANUARY))[0] == list(range(1, 32))
 
 
 @pytest.mark.parametrize(
@@ -223,3 +229,15 @@ def test_an_order_without_a_quantity_does_not_vanish_in_the_sum(tmp_path):
     text = "date,customer,qty\n2024-01-05,A,1\n2024-01-05,A,\n2024-01-05,007,8\n"
     with pytest.raises(InputError, match=r"row 3, column 'qty'.*missing"):
         read(tmp_path, text, period="month")
+
+
+def test_dates_may_run_across_the_top(tmp_path):
+    statuses = "Site,Feb 2024,Jan 2024\n007,up,down\nA,up,up\n"
+    demands = ",2024-01,2024-02\nA,5,7\n007,6,8\n"
+    observed = read(tmp_path, statuses, demands=demands, period="month")
+    assert (days_down(observed), observed.demand.tolist()) == ([[], [1]], [[5, 6], [7, 8]])
+
+
+def test_a_status_under_an_unknown_header_is_warned_of(tmp_path, capsys):
+    read(tmp_path, "date,site,demand,Zustand\n2024-01-01,A,5,down\n2024-01-01,007,5,up\n")
+    assert "if 'Zustand' is a status" in capsys.readouterr().err

@@ -105,3 +105,8 @@ def test_every_snyder_daskin_file(name, count, failing, demand, emergency, fixed
     first = places.demand[0], places.emergency_cost[0], sites.fixed_cost[0], *places.points[0]
     assert first == pytest.approx((demand, emergency, fixed, *point))
     assert places.geographic == ("Euc" not in name)
+
+
+def test_coordinates_as_copied_from_a_map(tmp_path):
+    sites = read_sites(saved(tmp_path, 'Name,Coordinates,Cost\nA,"48.137, -11.576",5\n'))
+    assert sites.places.points.tolist() == [[-11.576, 48.137]]

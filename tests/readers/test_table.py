@@ -31,6 +31,10 @@ FORMS = {
     "empty last column": CLEAN.replace("\n", ",\n"),
     "units row": CLEAN.replace("cost\n", "cost\n,(EUR)\n"),
     "totals": CLEAN + "Total,1257.5\n",
+    "unlabelled totals": CLEAN + ",1257.5\n",
+    "comments": CLEAN.replace("NA,", "# since 2020\nNA,"),
+    "remark beside": as_workbook(S=[*ROWS[:2], [None, None, None, "check this"], *ROWS[2:]]),
+    "guarded id": CLEAN.replace("007", '="007"'),
     "footnote": CLEAN + "\nSource: finance, March\n",
     "joined exports": CLEAN.replace("NA,", "\ufeffid,cost\nNA,"),
     "code fence": f"```csv\n{CLEAN}```\n",
@@ -96,7 +100,7 @@ def test_other_columns_settle_a_number_unless_they_may_be_pasted(tmp_path):
     assert read("id;cost;lat\na;12.500;48,1372\n") == [12500]
     assert read('id,cost,lat\na,"12,500",48.1372\n') == [12500]
     assert read("id,cost\na,12.500\n") == [12.5]
-    for text in ("id;cost;lat\na;12.500;48.1372\n", 'id,cost,lat\na,12.500,"48,1372"\n'):
+    for text in ("id;cost;lat\na;12.345;48.1372\n", 'id,cost,lat\na,12.500,"48,1372"\n'):
         with pytest.raises(InputError, match="decimal"):
             read(text)
 
