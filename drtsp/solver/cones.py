@@ -47,7 +47,7 @@ class OuterApproximation:
         return largest * np.bincount(self._owners, powers) ** (1 / self._exponents)
 
     def separate(self, values: np.ndarray) -> bool:
-        """Cut off a point or a ray. False if it is inside every cone, to the solver's accuracy."""
+        """Cut off a point. False if it is inside every cone, to the solver's accuracy."""
         norms = self.norms(values)
         outside = values[self.lengths] < norms * (1 - _RELATIVE_ERROR)
         sizes, power = np.maximum(values[self.members], 0), self._exponents[self._owners]

@@ -96,6 +96,20 @@ class HighsProgram:
         finally:
             self.set_cost(cost)
 
+    @contextmanager
+    def receding(self) -> Iterator[None]:
+        """Feasible directions of length at most 1 take the place of feasible points."""
+        rows = self._highs.getLp()
+        lower, upper = np.array(rows.row_lower_), np.array(rows.row_upper_)
+        shifted = np.flatnonzero(lower)
+        self.set_row_bounds(shifted, 0 * shifted, np.where(upper[shifted] < np.inf, 0, np.inf))
+        ends = -1.0 * np.isinf(self.lower), 1.0 * np.isinf(self.upper)
+        try:
+            with self.bounded(np.arange(len(self.lower)), *ends):
+                yield
+        finally:
+            self.set_row_bounds(shifted, lower[shifted], upper[shifted])
+
     def relax(self, deadline: Deadline, *, values: bool = True) -> Solution:
         """Solve without integrality."""
         status = self._run(deadline)
@@ -114,11 +128,6 @@ class HighsProgram:
         return Solution(
             status, objective, objective, np.array(point.col_value), np.array(point.row_dual)
         )
-
-    def ray(self) -> np.ndarray | None:
-        """A direction of endless descent, after `relax` found the program unbounded."""
-        _, found, direction = self._highs.getPrimalRay()
-        return np.array(direction) / np.abs(direction).max() if found else None
 
     def search(self, deadline: Deadline, gap: float, *, strict: bool = False) -> Solution:
         """Solve with integrality. `strict` counts fewer values as whole numbers."""

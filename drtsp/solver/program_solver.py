@@ -61,21 +61,30 @@ class ProgramSolver:
     def _solve_continuous(self, deadline: Deadline) -> Solution:
         if not self._program.cones:
             return self.highs.relax(deadline)
+        solution = self._cut(deadline)
+        if solution.status is not Status.UNBOUNDED:
+            return solution
+        # The cones may forbid the direction in which their outer approximation falls for ever.
+        with self.highs.receding():
+            slope = self._cut(deadline)
+        if slope.objective < -1e-8 * np.abs(self.highs.cost[1:]).max():
+            with self.highs.costless():
+                status = self._cut(deadline).status
+            return Solution(Status.UNBOUNDED if status is Status.OPTIMAL else status)
+        solution = self._cut(deadline)
+        return Solution(Status.FAILED) if solution.status is Status.UNBOUNDED else solution
+
+    def _cut(self, deadline: Deadline) -> Solution:
+        """Solve and cut in turn, until the solution is inside the cones."""
         last = Solution(Status.FAILED)
         for _ in range(_ROUNDS_OF_CUTS):
             solution = self.highs.relax(deadline)
-            point = self.highs.ray() if solution.status is Status.UNBOUNDED else solution.values
-            if solution.status is Status.INFEASIBLE:
+            if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
                 return solution
-            if point is None:
-                timed_out = solution.status is Status.TIME_LIMIT
-                return self._repaired(last, solution.status if timed_out else Status.FAILED)
-            if not self._cones.separate(point):
-                if solution.status is Status.OPTIMAL:
-                    return self._repaired(solution, Status.OPTIMAL)
-                with self.highs.costless():
-                    status = self._solve_continuous(deadline).status
-                return Solution(Status.UNBOUNDED if status is Status.OPTIMAL else status)
+            if solution.values is None:
+                return self._repaired(last, solution.status)
+            if not self._cones.separate(solution.values):
+                return self._repaired(solution, Status.OPTIMAL)
             last = solution
             self.highs.follow()
         return self._repaired(last, Status.FAILED)
