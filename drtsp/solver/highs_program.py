@@ -129,6 +129,9 @@ class HighsProgram:
             status, objective, objective, np.array(point.col_value), np.array(point.row_dual)
         )
 
+    def duals(self) -> np.ndarray:
+        return np.array(self._highs.getSolution().row_dual)
+
     def search(self, deadline: Deadline, gap: float, *, strict: bool = False) -> Solution:
         """Solve with integrality. `strict` counts fewer values as whole numbers."""
         # A copy keeps the relaxation's basis, and starts the clock of the time limit afresh.

@@ -1,7 +1,7 @@
 """The inner supremum of (5a) for one decision: a good guess, or a proved answer."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,11 +20,15 @@ _RELATIVE_TOLERANCE = 1e-8
 
 
 class Finding(NamedTuple):
-    """The recourse costs `cost` at `point`, and nowhere in the region more than `ceiling`."""
+    """The recourse costs `cost` at `point`, and nowhere in the region more than `ceiling`.
+
+    Each of the `tangents`, on (1, x), is below the region's highest cost at every decision.
+    """
 
     point: np.ndarray
     cost: float
     ceiling: float = math.inf
+    tangents: Sequence[np.ndarray] = ()
 
 
 class Adversary:
@@ -57,8 +61,13 @@ class Adversary:
                 best = _worse(best, self._climb(region, start))
         return Finding(best.point, best.cost)
 
-    def prove(self, region: Region, seconds: float = math.inf) -> Finding:
-        """The worst point. A mixed-integer search settles for a ceiling after `seconds`."""
+    def prove(
+        self, region: Region, seconds: float = math.inf, allowed: float = math.inf
+    ) -> Finding:
+        """The worst point. A mixed-integer search settles for a ceiling after `seconds`.
+
+        Points that are tried one by one give a tangent where they cost more than `allowed`.
+        """
         if self._problem.form.is_piecewise_maximum:
             points = [region.steepest(-piece) for piece in self._recourse.technology.toarray()]
             return self._try(region, (Patch(point, point) for point in [region.centre, *points]))
@@ -66,7 +75,7 @@ class Adversary:
         if not candidates.complete:
             return self.guess(region)
         if not candidates.only_choices or candidates.choices.size() <= FEW:
-            return self._try(region, candidates.patches())
+            return self._try(region, candidates.patches(), allowed)
         guess = self.guess(region)
         best, ceiling = Response(guess.cost, guess.point), -math.inf
         free = region.pinned(region.centre, self._problem.free)
@@ -83,10 +92,14 @@ class Adversary:
     def _candidates(self, region: Region) -> Candidates:
         return Candidates(self._problem, region, self._harmful)
 
-    def _try(self, region: Region, patches: Iterable[Patch]) -> Finding:
+    def _try(self, region: Region, patches: Iterable[Patch], allowed: float = math.inf) -> Finding:
         best, ceiling = Response(-math.inf, region.centre), -math.inf
+        tangents: list[np.ndarray] = []
         for patch in patches:
-            best = _worse(best, self._value(region, patch.end))
+            best = _worse(best, response := self._value(region, patch.end))
+            wanted = allowed < response.cost < math.inf and len(tangents) < FEW
+            if wanted and not self._problem.free.any():
+                tangents.append(self._recourse.tangent(response.point, response.cost))
             if patch.start is not patch.end and best.cost < math.inf:
                 tolerance = _RELATIVE_TOLERANCE * abs(best.cost) + 1e-9
                 best, bound = search_patch(
@@ -95,7 +108,7 @@ class Adversary:
                 ceiling = max(ceiling, bound)
             if best.cost == math.inf:
                 break
-        return Finding(best.point, best.cost, max(ceiling, best.cost))
+        return Finding(best.point, best.cost, max(ceiling, best.cost), tangents)
 
     def _climb(self, region: Region, start: np.ndarray) -> Response:
         response = self._respond(region, start)

@@ -1,6 +1,6 @@
 """Programs made of the first stage and copies of the recourse problem."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -122,3 +122,12 @@ class Scenarios:
                     "worst_cost_bound", worst - self._copies.add(region, key), key=key
                 )
         return len(seen) - before
+
+    def add_tangents(self, sample: int, tangents: Sequence[np.ndarray]) -> None:
+        """Rows on (1, x) that are below the sample's worst cost."""
+        if tangents:
+            slopes = np.array(tangents)
+            rows, columns = np.nonzero(slopes)
+            below = Terms(len(slopes), rows, columns, slopes[rows, columns])
+            worst = Terms.variables(self.worst_columns[[sample]]).repeated(len(slopes))
+            self.program.require("tangent", worst - below)

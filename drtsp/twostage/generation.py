@@ -1,6 +1,7 @@
 """Column-and-constraint generation: copy the recourse only for scenarios that prove to matter."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from drtsp.twostage.recourse import UnfinishedError
 _GUESSING_ROUNDS = {False: 3, True: 30}
 # The rest of the time is kept for costing the master's decision.
 _MASTER_SHARE = 0.8
+_TIMES_BEFORE_COPY = 2
 
 
 class Generation:
@@ -38,6 +40,7 @@ class Generation:
         self._proving, self._watch = proving, watch
         self._gap = max(options.gap, SMALLEST_GAP)
         self._master = Scenarios(problem)
+        self._times_worst: Counter[tuple[int, bytes]] = Counter()
         self._solver = ProgramSolver(
             self._master.program, SolverOptions(options.name, None, self._gap / 2)
         )
@@ -90,8 +93,11 @@ class Generation:
     ) -> int:
         """Add scenarios that cost more than the master allows for, and count them."""
         problem, regions = self._problem, self._problem.regions
+        assert solution.values is not None
+        allowed = solution.values[self._master.worst_columns]
+        allowed = allowed + self._gap / 4 * abs(solution.objective) + 1e-9
         if not proving or not all(map(adversary.is_quick, regions)):
-            added = self._add([adversary.guess(region) for region in regions], solution)
+            added = self._add([adversary.guess(region) for region in regions], allowed)
             # A run that may be cut short needs an upper bound early.
             hurried = math.isfinite(self._deadline.remaining) and self._bounds.x is None
             if not proving or (added and not hurried):
@@ -100,28 +106,34 @@ class Generation:
             added = 0
         for share in (0.5, math.inf):
             findings = [
-                adversary.prove(region, share * self._deadline.remaining / (len(regions) - done))
+                adversary.prove(
+                    region, share * self._deadline.remaining / (len(regions) - done), allowed[done]
+                )
                 for done, region in enumerate(regions)
             ]
             ceilings = np.array([finding.ceiling for finding in findings])
             self._bounds.offer(
                 x, problem.form.first_cost(x) + expectation(ceilings, problem.weights)
             )
-            added += self._add(findings, solution)
+            added += self._add(findings, allowed)
             unlimited = math.isinf(self._deadline.remaining)
             if added or unlimited or self._deadline.passed or self._bounds.are_closed(self._gap):
                 break
         return added
 
-    def _add(self, findings: list[Finding], solution: Solution) -> int:
-        assert solution.values is not None
-        allowed = solution.values[self._master.worst_columns]
-        allowed = allowed + self._gap / 4 * abs(solution.objective) + 1e-9
-        return sum(
-            self._master.add(sample, [finding.point])
-            for sample, finding in enumerate(findings)
-            if finding.cost > allowed[sample]
-        )
+    def _add(self, findings: list[Finding], allowed: np.ndarray) -> int:
+        """A scenario starts as a tangent, which is one row. If it stays the worst, it is copied."""
+        added = 0
+        for sample, finding in enumerate(findings):
+            if finding.cost > allowed[sample]:
+                self._master.add_tangents(sample, finding.tangents)
+                self._times_worst[key := (sample, finding.point.tobytes())] += 1
+                early = self._times_worst[key] < _TIMES_BEFORE_COPY
+                if finding.tangents and finding.cost < math.inf and early:
+                    added += 1
+                else:
+                    added += self._master.add(sample, [finding.point])
+        return added
 
     def _some_decision(self) -> Solution:
         """A few scenarios may leave the cost unbounded though all of them would not."""

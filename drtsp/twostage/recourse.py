@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -79,6 +81,22 @@ class Recourse:
         """Z(x, ξ), where no parameter is free."""
         self._move_to(point, np.zeros(0))
         return self._cost(self._solve(deadline, values=False), point)
+
+    def tangent(self, point: np.ndarray, cost: float) -> np.ndarray:
+        """Coefficients on (1, x) that never exceed Z(x, ξ), just after `cost_at` gave this cost."""
+        rows, duals = self.form.rows, self._solver.highs.duals()
+        weights = duals[rows.entry_rows] * point[rows.entry_parameters]
+        slopes = self._slopes_in_x @ np.concatenate((point, -duals, -weights))
+        slopes[0] = cost - slopes[1:] @ self.x
+        return slopes
+
+    @cached_property
+    def _slopes_in_x(self) -> Any:
+        from scipy.sparse import vstack
+
+        form = self.form
+        parts = form.exposure, form.rows.matrix, form.rows.technology
+        return vstack([part[:, : form.split] for part in parts]).T.tocsr()
 
     def respond(self, region: Region, deadline: Deadline) -> Response:
         """The highest cost in a region where only the free parameters move."""

@@ -56,7 +56,9 @@ class Shops:
         def served(m: Any, shop: int) -> Any:
             arriving = sum(m.move[route] for route in self.routes if route[1] == shop)
             leaving = sum(m.move[route] for route in self.routes if route[0] == shop)
-            return m.works[shop] * m.stock[shop] + arriving - leaving + m.rush[shop] >= m.demand[shop]
+            return (
+                m.works[shop] * m.stock[shop] + arriving - leaving + m.rush[shop] >= m.demand[shop]
+            )
 
         moving = sum(cost * m.move[r] for r, cost in zip(self.routes, self.distances, strict=True))
         buying = sum(STOCK_COST * m.stock[shop] + RUSH_COST * m.rush[shop] for shop in shops)

@@ -71,12 +71,12 @@ class Case:
         normals = np.vstack([self.W, np.eye(2), -np.eye(2)])
         sides = np.tile([0, 0, -self.top, -self.top], (len(points), 1))
         sides = np.hstack([-points @ (self.T @ known).T - self.H @ known, sides])
-        prices, least = self.q + points @ self.Q, np.full(len(points), np.inf)
-        for pair in map(list, itertools.combinations(range(len(normals)), 2)):
-            if abs(np.linalg.det(normals[pair])) > 1e-9:
-                y = sides[:, pair] @ np.linalg.inv(normals[pair]).T
-                feasible = (y @ normals.T >= sides - 1e-9).all(axis=1)
-                least = np.minimum(least, np.where(feasible, (prices * y).sum(axis=1), np.inf))
+        pairs = np.array(list(itertools.combinations(range(len(normals)), 2)))
+        pairs = pairs[np.abs(np.linalg.det(normals[pairs])) > 1e-9]
+        corners = np.linalg.inv(normals[pairs]) @ sides.T[pairs]
+        feasible = (normals @ corners >= sides.T - 1e-9).all(axis=1)
+        values = ((self.q + points @ self.Q).T * corners).sum(axis=1)
+        least = np.where(feasible, values, np.inf).min(axis=0)
         return self.c @ x + least + points @ self.G @ known
 
     def worst(self, x, theta, norm):
@@ -85,7 +85,12 @@ class Case:
         )
 
     def optimum(self, theta, norm):
-        return min(self.worst(x, theta, norm) for x in DECISIONS)
+        """A decision that costs more at the samples themselves cannot be better."""
+        best = math.inf
+        for x in sorted(DECISIONS, key=lambda x: self.costs(x, self.samples).mean()):
+            if self.costs(x, self.samples).mean() < best:
+                best = min(best, self.worst(x, theta, norm))
+        return best
 
 
 def supremum(function, case, sample, theta, norm):

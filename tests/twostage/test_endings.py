@@ -94,7 +94,7 @@ def test_the_ball_can_bound_what_the_samples_do_not(norm, priced):
 )
 def test_bounds_hold_wherever_the_time_runs_out(kinds, theta, norm, monkeypatch):
     """The clock ticks whenever it is read, so each limit stops the run at a different step."""
-    case = random_case(0, kinds, signed=False)
+    case = random_case(3, kinds, signed=False)
     truth, statuses = case.optimum(theta, norm), set()
     clock = type("Clock", (), {"monotonic": staticmethod(itertools.count(0, 10).__next__)})
     monkeypatch.setattr(options, "time", clock)

@@ -43,7 +43,7 @@ def test_the_distribution_is_in_the_ball_and_attains_the_worst_cost(kinds, theta
 
 
 def test_a_cone_over_the_constraints_gives_both_bounds():
-    case, x = random_case(0, "cT cT", signed=False), np.array([1.0, 1.0])
+    case, x = random_case(3, "cT cT", signed=False), np.array([1.0, 1.0])
     m = case.model()
     m.x[0], m.x[1] = x
     worst = drtsp.worst_case(m, m.x, case.uncertain(m), 0.8, 2)

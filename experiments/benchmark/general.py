@@ -1,0 +1,106 @@
+"""General problems: generated scenarios against the literal forms, growth in N, and RSOME."""
+
+import importlib.util
+import json
+import math
+import resource
+import statistics
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from experiments.benchmark.harness import ROOT, SEEDS, Finding, spread
+
+CAP_SECONDS, CAP_GIGABYTES = 240, 8
+PARAMETERS, SAMPLES = 40, 10
+BUILD_SIZES = (250, 1000, 4000)
+RSOME_SHOPS, RSOME_SAMPLES = 10, 100
+
+
+@dataclass(frozen=True)
+class Timing:
+    """A run that hit a cap has no objective, and `cap` names the cap."""
+
+    seconds: float = math.nan
+    objective: float = math.nan
+    cap: str = ""
+
+
+def timed(task: str, shops: int, samples: int, seed: int) -> Timing:
+    def limit_memory() -> None:
+        resource.setrlimit(resource.RLIMIT_AS, (CAP_GIGABYTES * 2**30,) * 2)
+
+    command = [sys.executable, "-m", "experiments.benchmark.lot_sizing", task]
+    command += map(str, (shops, samples, seed))
+    try:
+        done = subprocess.run(
+            command,
+            cwd=ROOT,
+            capture_output=True,
+            text=True,
+            timeout=CAP_SECONDS,
+            preexec_fn=limit_memory,
+        )
+    except subprocess.TimeoutExpired:
+        return Timing(cap=f"{CAP_SECONDS} s")
+    if "MemoryError" in done.stderr or "bad_alloc" in done.stderr:
+        return Timing(cap=f"{CAP_GIGABYTES} GB")
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
+    return Timing(**json.loads(done.stdout.splitlines()[-1]))
+
+
+def compared(case: str, ours: list[Timing], theirs: list[Timing], rival: str) -> Finding:
+    """A capped rival has no ratio and no objective, so it neither meets nor misses the target."""
+    target = "10 times faster, objective no higher"
+    measured = f"{spread([run.seconds for run in ours])}, objective {ours[0].objective:.4f}"
+    if cap := next((run.cap for run in ours if run.cap), ""):
+        return Finding(case, f"stopped at the cap of {cap}", target, False)
+    if cap := next((run.cap for run in theirs if run.cap), ""):
+        return Finding(case, f"{measured}; {rival} stopped at the cap of {cap}, with no objective")
+    pairs = list(zip(ours, theirs, strict=False))
+    ratio = statistics.median(other.seconds / own.seconds for own, other in pairs)
+    no_higher = all(own.objective <= other.objective * (1 + 2e-6) for own, other in pairs)
+    measured += (
+        f"; {rival} {spread([run.seconds for run in theirs])}, objective "
+        f"{theirs[0].objective:.4f}; {ratio:.0f} times faster"
+    )
+    return Finding(case, measured, target, ratio >= 10 and no_higher)
+
+
+def generated_against_literal(number: int) -> Finding:
+    ours = [timed(f"{number}-auto", PARAMETERS, SAMPLES, seed) for seed in SEEDS]
+    literal = [timed(f"{number}-literal", PARAMETERS, SAMPLES, SEEDS[0])]
+    case = f"({number}), {PARAMETERS} uncertain parameters, N = {SAMPLES}"
+    return compared(case, ours, literal, "literal")
+
+
+def growth_of_building() -> Finding:
+    seconds = [
+        statistics.median(timed("9-build", RSOME_SHOPS, size, seed).seconds for seed in SEEDS)
+        for size in BUILD_SIZES
+    ]
+    exponent = math.log(seconds[-1] / seconds[0]) / math.log(BUILD_SIZES[-1] / BUILD_SIZES[0])
+    times = ", ".join(f"{s:.2f} s at N = {n:,}" for n, s in zip(BUILD_SIZES, seconds, strict=True))
+    return Finding(
+        "Building (9) in Pyomo", f"{times}; N^{exponent:.2f}", "N^1.15", exponent <= 1.15
+    )
+
+
+def against_rsome() -> Iterator[Finding]:
+    case = f"Lot sizing, {RSOME_SHOPS} shops, N = {RSOME_SAMPLES}"
+    if importlib.util.find_spec("rsome") is None:
+        yield Finding(case, "not run: RSOME comes with the extra 'benchmark'")
+        return
+    ours = [timed("9-auto", RSOME_SHOPS, RSOME_SAMPLES, seed) for seed in SEEDS]
+    for policy, seeds in (("static", SEEDS), ("affine", SEEDS[:1])):
+        theirs = [timed(f"rsome-{policy}", RSOME_SHOPS, RSOME_SAMPLES, seed) for seed in seeds]
+        yield compared(f"{case}, against {policy} policies", ours, theirs, "RSOME")
+
+
+def findings() -> Iterator[Finding]:
+    yield generated_against_literal(19)
+    yield generated_against_literal(38)
+    yield growth_of_building()
+    yield from against_rsome()
