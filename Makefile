@@ -3,7 +3,9 @@ BIN := .venv/bin
 READY := .venv/.installed
 READY_DEV := .venv/.installed-dev
 
-.PHONY: install reproduce-table2 test lint benchmark
+STUDIES := sweep-16 sweep-23 sweep-42 compare-models
+
+.PHONY: install reproduce-table2 $(STUDIES) replicated test lint benchmark
 
 install: $(READY)
 
@@ -19,6 +21,12 @@ $(READY_DEV): $(READY)
 reproduce-table2: $(READY)
 	$(BIN)/drtsp run configs/table2.yaml --out results/table2
 
+$(STUDIES): $(READY)
+	$(BIN)/drtsp run configs/$@.yaml --out results/$@
+
+replicated: $(READY)
+	$(BIN)/python -m experiments.replicated
+
 test: $(READY_DEV)
 	$(BIN)/pytest -q -n 2
 
@@ -28,4 +36,5 @@ lint: $(READY_DEV)
 	$(BIN)/mypy
 
 benchmark: $(READY)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[benchmark]'
 	$(BIN)/python -m experiments.benchmark

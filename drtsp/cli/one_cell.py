@@ -38,13 +38,15 @@ def choose_cell(
 ) -> ChosenCell:
     from drtsp.config.loading import load_config
     from drtsp.study.problems import load_problem
+    from drtsp.study.splits import training_samples
 
     flags = {"models": model, "theta": theta, "samples.disruption_probability": probability}
     chosen = [f"{key}={value}" for key, value in flags.items() if value is not None]
     config = load_config(config_name, [*(overrides or ()), *chosen])
     problem = load_problem(config)
     label, radius = _only("--model", problem.models), _only("--theta", config.theta)
-    train = problem.samples("train", replication, _only("--probability", problem.probabilities))
+    probability = _only("--probability", problem.probabilities)
+    train = training_samples(config, problem, replication, probability)
     return ChosenCell(problem, label, radius, train)
 
 

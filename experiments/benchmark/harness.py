@@ -40,7 +40,7 @@ class Run:
 
     @property
     def proved(self) -> bool:
-        return all(row["status"] == "optimal" for row in self.rows)
+        return all(row["exact"] == "true" for row in self.rows)
 
 
 def run_drtsp(config: str | Path, *overrides: str, flags: Sequence[str] = ()) -> Run:
@@ -66,7 +66,10 @@ def run_drtsp(config: str | Path, *overrides: str, flags: Sequence[str] = ()) ->
 def one_cell(model: int, theta: float, probability: float, *overrides: str) -> list[Run]:
     """One cell of the Table 2 setting, for each of the seeds."""
     cell = f"models={model}", f"theta={theta}", f"samples.disruption_probability={probability}"
-    return [run_drtsp("table2", *cell, *overrides, f"samples.seed={seed}") for seed in SEEDS]
+    return [
+        run_drtsp("table2", *cell, *overrides, f"samples.seed={seed}", flags=["--no-plots"])
+        for seed in SEEDS
+    ]
 
 
 @functools.cache
