@@ -22,7 +22,7 @@ _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,30}|[1-9][0-9]{0,2}(_[0-9]{3}){1,9}
 _FLOAT = re.compile(r"[-+]?(((0|[1-9][0-9_]*)(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?|\.?inf|infinity)")
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
-_QUOTED_WINDOWS_PATH = re.compile(r'"[^"\n]*\\[^"\n]*\.\w{2,5}"')
+_QUOTED_WINDOWS_PATH = re.compile(r'"[^"\n\\]{0,300}\\[^"\n]{0,300}\.\w{2,5}"')
 # [0,05] and [0, 0,1, 0,2] are whole numbers to YAML, and fractions to whoever typed them.
 _DECIMAL_COMMA = re.compile(r"[\[ ]\d+,0\d+[,\] ]|, 0,\d+[,\] ]|\[ ?0,\d+, ")
 _PASTED = str.maketrans({"\xa0": " ", "\u200b": None})
@@ -46,7 +46,7 @@ def parse_document(text: str, source: str) -> Document:
     """Build plain values straight from the parser's events, so that limits hold before memory."""
     text = _QUOTED_WINDOWS_PATH.sub(_single_quoted, text)
     # Tabs may separate but not indent, and the parser knows only the second half of that.
-    text = re.sub(r"(?m)(?<=[^\t \n])[\t ]*\t[\t ]*(?=#|$)|(?<=:)\t+", " ", text)
+    text = re.sub(r"(?<=\S)[\t ]+", lambda gap: gap[0].replace("\t", " "), text)
     builder = _Builder(text, source)
     try:
         return builder.document()

@@ -60,16 +60,20 @@ class Grid:
         return Grid(kept, lines, self.delimiter, self.encoding, self.sheet)
 
 
+def check_text_size(data: bytes, source: Source) -> None:
+    """Before decoding, which would double the memory."""
+    if max(map(data.count, b"\r\n")) > limits.MAX_ROWS + HEAD_ROWS:
+        raise source.over_limit("rows", limits.MAX_ROWS)
+    if max(map(data.count, b",;\t|")) > limits.MAX_CELLS:
+        raise source.over_limit("cells", limits.MAX_CELLS)
+
+
 def delimited_grid(
     text: str, encoding: str, source: Source, score: Callable[[Grid], int], limit: limits.Limit
 ) -> Grid:
     """Split at the delimiter that the file declares, else at the one whose grid scores best."""
     if text.lstrip()[:1] in ("<", "{") and re.match(r'\s*(<[?!a-z]|\{\s*")', text, re.IGNORECASE):
         raise source.error("this is HTML, XML or JSON; save the table as CSV or xlsx")
-    if text.count("\n") > limits.MAX_ROWS + HEAD_ROWS:
-        raise source.over_limit("rows", limits.MAX_ROWS)
-    if max(map(text.count, ",;\t|")) > limits.MAX_CELLS:
-        raise source.over_limit("cells", limits.MAX_CELLS)
     lines = text.split("\n")
     delimiter = source.delimiter
     if declared := re.fullmatch(r'"?sep=([^"\w.])"?[,;\t ]*', lines[0], re.IGNORECASE):

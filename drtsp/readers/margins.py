@@ -96,6 +96,10 @@ def _is_summary(grid: Grid, rows: list[int], source: Source) -> bool:
     labelled = bool(texts) and SUMMARY.fullmatch(header_key(texts[0])) is not None
     if not labelled and (text_of(cells[0]) or not text_of(grid.cells(rows[0])[0]) or len(rows) < 3):
         return False
+    if labelled and any(
+        texts[0] in filled_texts(grid.cells(row)) for row in rows[:-1][-HEAD_ROWS:]
+    ):
+        return False
     place = f"row {grid.lines[rows[-1]]}"
     has_gaps = len(texts) < min(len(filled_texts(grid.cells(row))) for row in rows[:-1][:HEAD_ROWS])
     only_numbers = all(parse_number(text).is_valid for text in texts)

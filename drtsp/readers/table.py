@@ -11,7 +11,7 @@ import numpy as np
 from drtsp.errors import InputError, warn
 from drtsp.readers.decimals import CellFault, plain_numbers, read_numbers
 from drtsp.readers.framing import Expected, choose_sheet
-from drtsp.readers.grid import DELIMITERS, Grid, delimited_grid
+from drtsp.readers.grid import DELIMITERS, Grid, check_text_size, delimited_grid
 from drtsp.readers.limits import ROWS, Limit
 from drtsp.readers.margins import body_of
 from drtsp.readers.names import Cell, header_key, nearest, some, synonym_key, text_of
@@ -229,6 +229,7 @@ def read_grid(
     if is_workbook(data):
         grids = sheet_grids(data, source)
     else:
+        check_text_size(data, source)
         text, encoding = decode(data, source)
         del data
         grids = [delimited_grid(text, encoding, source, expected.score, limit)]

@@ -33,7 +33,9 @@ def labelled_columns(table: Table, roster: Roster, bare: str) -> Labelled:
         )
         if match := _SUFFIXED.fullmatch(header):
             ways.append((found, match[2].lower(), match[1]))
-        for columns, kind, label in (*ways, (alone, bare, header)):
+        if header.lower() not in HISTORY:
+            ways.append((alone, bare, header))
+        for columns, kind, label in ways:
             if (index := _index(roster, kind).find(label)) is not None:
                 if (first := columns[kind].setdefault(index, position)) != position:
                     cause = f"the column {header!r} is a duplicate of {table.header[first]!r}"

@@ -110,7 +110,10 @@ def _study(config: Config, problem: Problem) -> Facts:
 
 def _site_table(problem: FacilityProblem) -> Iterator[str]:
     """The sites that were down most often come first, if they cannot all be shown."""
-    instance, observed = problem.instance, problem.inputs.observed.get("train")
+    instance, observed = (
+        problem.instance,
+        problem.inputs.observed.get("train", problem.inputs.history),
+    )
     if observed is None:
         return
     down = (~observed.up).sum(axis=0)

@@ -10,7 +10,7 @@ from drtsp.errors import InputError, warn
 from drtsp.facility.distance import euclidean, great_circle
 from drtsp.facility.instance import site_mask
 from drtsp.facility.samples import Samples
-from drtsp.study.facility_inputs import FacilityInputs, read_history
+from drtsp.study.facility_inputs import FacilityInputs
 from drtsp.study.problem import Role
 from drtsp.study.seeds import stream
 
@@ -31,9 +31,7 @@ class FacilitySampler:
         settings.refuse_oversized_draws(len(instance.sites) + len(instance.customers))
         self._site_probability = _site_probability(inputs, settings)
         self._events = [_event(inputs, event) for event in settings.regional_events]
-        self._history = settings.history and read_history(
-            settings.history, "samples.history", instance
-        )
+        self._history = inputs.history
         swept = settings.disruption_probability
         draws = settings.draws("train") or settings.draws("test")
         self.probabilities: Sequence[float | None] = (

@@ -10,7 +10,6 @@ from drtsp.config.samples import Uniform
 from drtsp.config.schema import Config
 from drtsp.errors import InputError, warn
 from drtsp.facility.instance import Instance
-from drtsp.readers.names import IdIndex
 from drtsp.readers.reading import Reading
 from drtsp.readers.roster import Roster
 from drtsp.readers.samples import Observations, read_observations
@@ -25,7 +24,7 @@ class FacilityInputs:
     """All that the files say, so that nothing later needs a disk.
 
     `own_demand` (T,) and `disruption_probability` (S,) are columns of the instance's tables.
-    `geographic` says that the instance's points are (lon, lat).
+    `geographic` says that the instance's points are (lon, lat). `history` is for resampling.
     """
 
     instance: Instance
@@ -34,6 +33,7 @@ class FacilityInputs:
     disruption_probability: np.ndarray | None = None
     geographic: bool = False
     readings: list[Reading] = field(default_factory=list)
+    history: Observations | None = None
 
 
 def read_inputs(config: Config) -> FacilityInputs:
@@ -53,6 +53,9 @@ def read_inputs(config: Config) -> FacilityInputs:
         for role, source in sources.items()
         if isinstance(source, SamplesFile)
     }
+    resampled = config.samples.history
+    history = _read(resampled, "samples.history", roster) if resampled else None
+    files = [*observed.values(), *([history] if history else [])]
     _warn_of_unlike_samples(config, observed)
     same_map = customers.geographic == sites.geographic or settings.distance == "great_circle"
     instance = Instance(
@@ -62,7 +65,7 @@ def read_inputs(config: Config) -> FacilityInputs:
         network.emergency_cost,
         customers=None if customers is sites else customers.ids,
         can_fail=roster.can_fail,
-        demand_scale=_demand_scale(config, settings, network, observed.get("train")),
+        demand_scale=_demand_scale(config, settings, network, observed.get("train", history)),
         names=sites.names,
         site_points=sites.points,
         customer_points=customers.points if same_map else None,
@@ -73,15 +76,9 @@ def read_inputs(config: Config) -> FacilityInputs:
         observed,
         network.sites.disruption_probability,
         sites.geographic or settings.distance == "great_circle",
-        [*network.readings, *(reading for file in observed.values() for reading in file.readings)],
+        [*network.readings, *(reading for file in files for reading in file.readings)],
+        history,
     )
-
-
-def read_history(file: SamplesFile, key: str, instance: Instance) -> Observations:
-    """The observations in a file, oldest first. `key` is its dotted key, for messages."""
-    names = instance.names if instance.customers == instance.sites else None
-    sites, customers = IdIndex(instance.sites, instance.names), IdIndex(instance.customers, names)
-    return _read(file, key, Roster(sites, customers, instance.can_fail))
 
 
 def _read(file: SamplesFile, key: str, roster: Roster) -> Observations:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from drtsp.errors import InputError
 from drtsp.readers.samples import read_observations
 from drtsp.readers.source import HistoryRules
-from tests.readers.saving import as_workbook, roster, saved
+from tests.readers.saving import as_csv, as_workbook, roster, saved
 
 ROSTER = roster("A", "007", names=["Aachen", "Bonn"])
 JANUARY = {"period": "day", "start": datetime(2024, 1, 1), "stop": datetime(2024, 2, 1)}
@@ -241,3 +241,34 @@ def test_dates_may_run_across_the_top(tmp_path):
 def test_a_status_under_an_unknown_header_is_warned_of(tmp_path, capsys):
     read(tmp_path, "date,site,demand,Zustand\n2024-01-01,A,5,down\n2024-01-01,007,5,up\n")
     assert "if 'Zustand' is a status" in capsys.readouterr().err
+
+
+AWKWARD = ["1", "01", "1.0", "a", "A", "a b", "a-b", "NA", "up", "x_demand", "=1+1", "a;b", "a,b"]
+AWKWARD += ["date", "site", "2024-01", "#", "%", "北京", '5"', "a|b", "(km)", "kg"]
+
+
+@settings(max_examples=150)
+@given(data=st.data(), delimiter=st.sampled_from(",;\t"), long=st.booleans())
+def test_written_samples_read_back_whatever_their_ids_and_order(
+    tmp_path_factory, data, delimiter, long
+):
+    ids = data.draw(st.lists(st.sampled_from(AWKWARD), min_size=1, max_size=5, unique=True))
+    value = st.tuples(st.integers(0, 1), st.floats(0, 1e9))
+    samples = data.draw(
+        st.lists(st.lists(value, min_size=len(ids), max_size=len(ids)), min_size=1, max_size=3)
+    )
+    if long:
+        rows = [["date", "site", "up", "demand"]] + [
+            [date(2024, 1, day), label, *pair]
+            for day, sample in enumerate(samples, 1)
+            for label, pair in zip(ids, sample, strict=True)
+        ]
+    else:
+        rows = [[f"{kind}_{label}" for label in ids for kind in ("up", "demand")]]
+        rows += [[part for pair in sample for part in pair] for sample in samples]
+    order = data.draw(st.permutations(range(len(rows[0]))))
+    text = as_csv([[row[n] for n in order] for row in rows], delimiter=delimiter)
+    source = saved(tmp_path_factory.getbasetemp(), text, decimal="point")
+    observed = read_observations(source, HistoryRules(), roster(*ids))
+    assert observed.up.tolist() == [[up for up, _ in sample] for sample in samples]
+    assert observed.demand.tolist() == [[demand for _, demand in sample] for sample in samples]

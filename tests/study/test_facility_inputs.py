@@ -155,3 +155,10 @@ def test_tornado_months(problem_of, theta, objective, sites):
 def test_published_or_library_optima(problem_of, name, optimum):
     problem = problem_of({"or_library": str(SHARED / f"data/or-library/{name}.txt")})
     assert solved(problem)[0] == pytest.approx(optimum, abs=1e-3)
+
+
+def test_a_resampled_history_gives_the_scale_too(problem_of):
+    files = {"s.csv": "id,fixed_cost,x,y\nA,1,0,0\n", "h.csv": "up_A,demand_A\n1,100\n1,300\n"}
+    samples = {"train": 5, "history": "h.csv"}
+    problem = problem_of({"sites": "s.csv", "demand_scale": "mean"}, samples, files)
+    assert problem.instance.demand_scale.tolist() == [200]
