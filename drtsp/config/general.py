@@ -9,14 +9,21 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 from drtsp.config.fields import File, Number, Positive, Section, as_list, existing_file
 
 _COMPANION_SUFFIXES = {"time": (".tim", ".time"), "stoch": (".sto", ".stoch", ".stoc")}
+_INTEGRAL = "Declares that the dual polyhedron of Theorem 4(ii) or 5 is integral."
+_Kind = Literal["continuous", "binary"]
 
 
 class ParameterConfig(Section):
     """How uncertain parameters may move."""
 
-    kind: Literal["continuous", "binary"] = "continuous"
-    support: tuple[Number | None, Number | None] = (None, None)
-    scale: Positive | Literal["std"] = 1.0
+    kind: _Kind = Field(default="continuous", description="Binary is 0 or 1.")
+    support: tuple[Number | None, Number | None] = Field(
+        default=(None, None), description="The least and the greatest value; null for no limit."
+    )
+    scale: Positive | Literal["std"] = Field(
+        default=1.0,
+        description="The move that counts as a distance of 1; 'std' for each standard deviation.",
+    )
 
     @field_validator("support")
     @classmethod
@@ -39,11 +46,13 @@ class ParameterConfig(Section):
 class SmpsInstanceConfig(Section):
     """A core file. `time` and `stoch` default to the .tim and .sto files beside it."""
 
-    smps: File
-    time: File | None = None
-    stoch: File | None = None
-    uncertain: ParameterConfig = ParameterConfig()
-    integral: bool = False
+    smps: File = Field(description="The core file, in MPS format.")
+    time: File | None = Field(default=None, description="The time file.")
+    stoch: File | None = Field(default=None, description="The stochastic file.")
+    uncertain: ParameterConfig = Field(
+        default=ParameterConfig(), description="For every random entry."
+    )
+    integral: bool = Field(default=False, description=_INTEGRAL)
 
     @model_validator(mode="before")
     @classmethod
@@ -71,14 +80,25 @@ def _companion(core: Path, key: str) -> Path:
 class PythonInstanceConfig(Section):
     """A Python file, and the name in it of a Pyomo model or of a function that returns one."""
 
-    python: File
-    model: str = "model"
-    first_stage: Annotated[list[str], BeforeValidator(as_list)]
-    uncertain: Annotated[dict[str, ParameterConfig], Field(min_length=1)]
-    sampler: str | None = None
-    integral: bool = False
+    python: File = Field(description="A Python file. It is run, so it must be one that you trust.")
+    model: str = Field(default="model", description="The model, or a function that returns it.")
+    first_stage: Annotated[
+        list[str], BeforeValidator(as_list, json_schema_input_type=str | list[str])
+    ] = Field(description="The names of the first-stage variables.")
+    uncertain: dict[str, ParameterConfig] = Field(
+        min_length=1, description="The names of the uncertain parameters, each with its settings."
+    )
+    sampler: str | None = Field(
+        default=None,
+        description="A function (generator, count) that returns samples by parameter name.",
+    )
+    integral: bool = Field(default=False, description=_INTEGRAL)
 
-    @field_validator("uncertain", mode="before")
+    @field_validator(
+        "uncertain",
+        mode="before",
+        json_schema_input_type=str | list[str] | dict[str, ParameterConfig | _Kind | None],
+    )
     @classmethod
     def _short_forms(cls, value: Any) -> Any:
         """`demand`, `[demand, price]` and `{up: binary}` need no mapping of settings."""

@@ -13,7 +13,7 @@ from drtsp.solver.program import Program, Solution, is_closed
 from drtsp.solver.program_pyomo import solve_through_pyomo
 
 _ROUNDS_OF_CUTS = 500
-_SMALLEST_CONIC_GAP = 1e-7
+_SMALLEST_CERTAIN_GAP = 1e-7
 # Past the time limit, an incumbent still gets this long to be made truly feasible.
 _GRACE_SECONDS = 1.0
 
@@ -106,7 +106,7 @@ class ProgramSolver:
     def _solve_mixed(self, deadline: Deadline) -> Solution:
         gap, best, bound = self._options.gap, Solution(Status.FAILED), -math.inf
         if self._program.cones:
-            gap = max(gap, _SMALLEST_CONIC_GAP)
+            gap = max(gap, _SMALLEST_CERTAIN_GAP)
             bound = self._solve_continuous(deadline).bound
         tried: set[bytes] = set()
         strict = False
@@ -117,25 +117,26 @@ class ProgramSolver:
             bound = max(bound, found.bound)
             if found.values is not None:
                 whole = np.round(found.values[self.highs.integers]) + 0.0
-                best = min(best, self._completed(found, whole, deadline), key=lambda s: s.objective)
+                completed = self._completed(whole, deadline)
+                if completed.status is Status.TIME_LIMIT and not self._program.cones:
+                    integral = np.abs(found.values[self.highs.integers] - whole).max() < 1e-13
+                    completed = found if integral else completed
+                best = min(best, completed, key=lambda solution: solution.objective)
             best = replace(best, bound=min(bound, best.objective))
             if is_closed(best.objective, bound, gap):
                 return replace(best, status=Status.OPTIMAL)
             if found.status is Status.TIME_LIMIT:
                 return replace(best, status=Status.TIME_LIMIT)
             if found.values is None or (strict and whole.tobytes() in tried):
-                return replace(best, status=Status.FAILED)
+                nearly = is_closed(best.objective, bound, _SMALLEST_CERTAIN_GAP)
+                return replace(best, status=Status.OPTIMAL if nearly else Status.FAILED)
             # The same integers again mean that the search gained from nearly whole values.
             strict = strict or whole.tobytes() in tried or not self._program.cones
             tried.add(whole.tobytes())
             if self._program.cones and self._cones.separate(found.values):
                 self.highs.follow()
 
-    def _completed(self, found: Solution, whole: np.ndarray, deadline: Deadline) -> Solution:
+    def _completed(self, whole: np.ndarray, deadline: Deadline) -> Solution:
         """The best point with these integers. Beside a large coefficient, 1e-6 is not 0."""
-        assert found.values is not None
-        integers = self.highs.integers
-        if not self._program.cones and np.abs(found.values[integers] - whole).max() < 1e-13:
-            return found
-        with self.highs.bounded(integers, whole, whole):
+        with self.highs.bounded(self.highs.integers, whole, whole):
             return self._solve_continuous(Deadline(max(deadline.remaining, _GRACE_SECONDS)))

@@ -79,10 +79,10 @@ class Adversary:
         guess = self.guess(region)
         best, ceiling = Response(guess.cost, guess.point), -math.inf
         free = region.pinned(region.centre, self._problem.free)
-        deadline = Deadline(min(seconds, self._deadline.remaining))
+        patience = Deadline(min(seconds, self._deadline.remaining))
         if best.cost < math.inf:
             for point, bound in contenders(
-                self._recourse, free, candidates.choices, guess.cost, deadline
+                self._recourse, free, candidates.choices, guess.cost, self._deadline, patience
             ):
                 best, ceiling = _worse(best, self._value(region, point)), max(ceiling, bound)
                 if best.cost == math.inf:

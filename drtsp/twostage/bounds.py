@@ -28,11 +28,16 @@ class Bounds:
     def are_closed(self, gap: float) -> bool:
         return is_closed(self.upper, self.lower, max(gap, SMALLEST_GAP))
 
+    def are_crossed(self) -> bool:
+        """Whether two solves contradict each other, which only numerical trouble can cause."""
+        return self.lower > self.upper + 1e-5 * (1 + abs(self.upper))
+
     def settle(self, status: Status) -> None:
         """Record a proof that there is no decision, or no cheapest one."""
-        if status in (Status.INFEASIBLE, Status.UNBOUNDED):
-            self.x = None
-            self.lower = self.upper = math.inf if status is Status.INFEASIBLE else -math.inf
+        if status is Status.INFEASIBLE:
+            self.lower = math.inf
+        elif status is Status.UNBOUNDED:
+            self.x, self.upper = None, -math.inf
 
 
 def decision_in(form: StandardForm, solution: Solution) -> np.ndarray:

@@ -64,7 +64,7 @@ def declare(
         model, variables, distinct_names(groups), None if pieces is None else _listed(pieces)
     )
     if pieces is not None and len(form.recourse) > 1:
-        other = next(name for name in form.recourse.names if name != "loss")
+        other = min(form.recourse.names, key=lambda name: name == "loss")
         raise InputError(
             f"'{other}' must be in the first stage, as the pieces are the only recourse"
         )

@@ -25,12 +25,18 @@ FEW = 200
 
 
 def contenders(
-    recourse: Recourse, free: Region, choices: Choices, floor: float, deadline: Deadline
+    recourse: Recourse,
+    free: Region,
+    choices: Choices,
+    floor: float,
+    deadline: Deadline,
+    patience: Deadline,
 ) -> Iterator[tuple[np.ndarray, float]]:
     """Points to evaluate, each with a bound on the cost of the choices that it stands for.
 
     A point that stands only for itself has the bound -inf. Choices that cost less than `floor`
     may be left out. `free` has the ranges of the parameters that stay continuous.
+    When `patience` runs out, a search gives the bound that it has reached.
     """
     if choices.size() <= FEW:
         yield from ((point, -math.inf) for point in choices.points())
@@ -43,7 +49,7 @@ def contenders(
         return
     bounded = np.isfinite(lowest) & np.isfinite(highest)
     if bounded.all():
-        if answer := dual.search(lowest, highest, deadline):
+        if answer := dual.search(lowest, highest, patience):
             yield answer
             return
         bounded[:] = False
@@ -51,7 +57,7 @@ def contenders(
     for point in outer.points():
         budget = min(inner.budget, choices.budget - int((point != choices.base).sum()))
         yield from contenders(
-            recourse, free, inner._replace(base=point, budget=budget), floor, deadline
+            recourse, free, inner._replace(base=point, budget=budget), floor, deadline, patience
         )
 
 

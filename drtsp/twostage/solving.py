@@ -45,6 +45,9 @@ def solve_problem(
         solution = _offer(problem, program, bounds, options, deadline, literal)
         status, bounds.lower, formulation = solution.status, solution.bound, str(choice)
         bounds.settle(status)
+    if bounds.are_crossed():
+        status, bounds = Status.FAILED, Bounds()
+        formulation = f"{choice} The solver contradicted itself; bring the numbers closer to 1."
     exact = status is Status.OPTIMAL and (choice.exact or bounds.are_closed(options.gap))
     form = problem.form
     decision = (

@@ -22,7 +22,16 @@ def in_objective(problem: Problem) -> np.ndarray:
 
 def infinity_norm(problem: Problem) -> str | None:
     norm = problem.ball.norm
-    return None if math.isinf(norm) else f"it needs the ∞-norm, not the {norm:g}-norm"
+    if math.isinf(norm):
+        return None
+    failure, binary = f"it needs the ∞-norm, not the {norm:g}-norm", problem.binary[problem.moving]
+    if in_objective(problem).any():
+        return failure
+    if binary.all():
+        return f"{failure}, and Theorem 6 allows only one flip"
+    if norm == 1 and not binary.any():
+        return f"{failure}, and the support gives the ball too many vertices for Theorem 3"
+    return failure
 
 
 def separable(problem: Problem) -> str | None:
