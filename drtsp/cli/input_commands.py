@@ -79,7 +79,7 @@ def _write_config(document: dict[str, Any], out: Path) -> list[str]:
         with contextlib.redirect_stderr(io.StringIO()):
             starter = complete_config(document)
     except InputError as error:
-        asks_for_key = " instance." in str(error) or " samples." in str(error)
+        asks_for_key = " set " in str(error) or " setting " in str(error)
         raise InputError(f"{error}{' (init takes --set KEY=VALUE)' * asks_for_key}") from None
     portable = with_paths_from(out.parent, starter.document)
     _write_new(out, _HEADING + commented_yaml(portable, starter.comments))

@@ -54,7 +54,8 @@ class Starter:
         for parent in parents:
             if isinstance(section.get(parent), str):
                 section[parent] = {"file": section[parent]}
-            section = section.setdefault(parent, {})
+            section[parent] = section.get(parent) or {}
+            section = section[parent]
         if last not in section:
             section[last] = value
             if comment := comment or _COMMENTS.get(key, ""):
@@ -80,10 +81,7 @@ def complete_config(document: dict[str, Any]) -> Starter:
     starter.propose("instance.fixed_cost_scale", 1)
     starter.propose("instance.cost_per_distance", 1, "multiplies the costs" * bool(instance.costs))
     network = read_network(settings().instance)
-    if network.customers.emergency_cost is None:
-        starter.propose("instance.emergency_cost", _round_up(3 * network.real_cost))
-    starter.propose("instance.demand_scale", "mean")
-    has_demand, count = False, 200
+    demand, has_demand, count = network.customers.demand, False, 200
     if isinstance(history := settings().samples.train, SamplesFile):
         _propose_period(starter, history, network.roster())
         history = settings().samples.train
@@ -94,6 +92,8 @@ def complete_config(document: dict[str, Any]) -> Starter:
             history.demand_source("samples.train"),
         )
         has_demand, count = observed.demand is not None, len(observed.up)
+        if observed.demand is not None:
+            demand = observed.demand.mean(axis=0)
         if count >= 12 and "test" not in document["samples"]:
             starter.propose("samples.test_share", 0.25)
             count = math.floor(0.75 * count)
@@ -101,7 +101,13 @@ def complete_config(document: dict[str, Any]) -> Starter:
             starter.propose("samples.split", "ordered")
     else:
         _propose_draws(starter, network)
-    if not has_demand and network.customers.demand is not None:
+    if network.customers.emergency_cost is None:
+        # Dear enough that a site is worth building at all.
+        total = len(network.customers.ids) if demand is None else demand.sum()
+        break_even = network.real_cost + np.median(network.fixed_cost) / (total or 1)
+        starter.propose("instance.emergency_cost", _round_up(3 * float(break_even)))
+    starter.propose("instance.demand_scale", "mean")
+    if not has_demand and demand is not None:
         starter.propose("samples.demand", "instance", "the demand column, in every observation")
     elif not has_demand:
         starter.propose("samples.demand", 1, "CHECK: no file gives demands, so each is this")

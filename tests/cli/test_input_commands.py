@@ -116,3 +116,10 @@ def test_bad_data_exits_2_naming_file_row_and_column(drtsp, command, old, new, w
 def test_check_describes_a_general_problem(drtsp):
     finished = drtsp("check", Path(__file__).parents[2] / "examples/lot_sizing.yaml")
     assert (finished.code, "First stage" in finished.out) == (0, True)
+
+
+def test_the_guessed_emergency_cost_makes_a_site_worth_building(drtsp):
+    write(sites_csv="id,fixed_cost,x,y\nA,90000,0,0\nB,80000,3,4\n")
+    assert drtsp("init", "sites.csv").code == 0
+    assert "Build nothing" not in (out := drtsp("run", "study.yaml", "--no-plots").out)
+    assert "Recommended" in out

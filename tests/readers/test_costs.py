@@ -85,3 +85,8 @@ def test_a_margin_is_no_customer(tmp_path):
     costs = read(tmp_path, "site,Name,p,q,Total\nA,a,1,2,3\n007,b,4,5,9\n", None)
     assert costs.customers == ["p", "q"]
     assert read(tmp_path, ",p,q\nA,1,7\n007,4,5\n", None).values.tolist() == [[1, 4], [7, 5]]
+
+
+def test_a_customer_that_only_shares_its_id_with_a_site_is_not_served_for_free(tmp_path):
+    costs = read(tmp_path, "customer,A,007\nA,,1\n007,2,3\n", SITES, missing="unreachable")
+    assert costs.values.tolist() == [[math.inf, 1], [2, 3]]
