@@ -16,6 +16,8 @@ _ROUNDS_OF_CUTS = 500
 _SMALLEST_CERTAIN_GAP = 1e-7
 # Past the time limit, an incumbent still gets this long to be made truly feasible.
 _GRACE_SECONDS = 1.0
+# Cuts on the relaxation must leave the search time to find a decision.
+_RELAXATION_SHARE = 0.25
 
 
 class ProgramSolver:
@@ -107,7 +109,7 @@ class ProgramSolver:
         gap, best, bound = self._options.gap, Solution(Status.FAILED), -math.inf
         if self._program.cones:
             gap = max(gap, _SMALLEST_CERTAIN_GAP)
-            bound = self._solve_continuous(deadline).bound
+            bound = self._solve_continuous(Deadline(deadline.remaining * _RELAXATION_SHARE)).bound
         tried: set[bytes] = set()
         strict = False
         while True:

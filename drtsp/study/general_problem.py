@@ -12,7 +12,7 @@ import numpy as np
 
 from drtsp.config.general import GeneralInstanceConfig
 from drtsp.config.schema import Config
-from drtsp.errors import InputError
+from drtsp.errors import InputError, warn
 from drtsp.norms import flip_budget
 from drtsp.solver.options import SolverOptions
 from drtsp.solver.outcome import Watcher
@@ -21,7 +21,6 @@ from drtsp.study.problem import Answer, Decision, Role
 from drtsp.twostage.assessment import check_decision, realised_costs, worst_case_of
 from drtsp.twostage.choice import choose
 from drtsp.twostage.problem import Problem
-from drtsp.twostage.results import WorstCase
 from drtsp.twostage.solving import pyomo_form, solve_problem
 
 _NEGATED = "The model maximises, so its values are negated and read as costs."
@@ -115,9 +114,17 @@ class GeneralProblem:
     def costs(self, decision: Decision, samples: np.ndarray) -> np.ndarray:
         return realised_costs(self._form, self._vector(decision), samples) * self._form.unit
 
-    def worst_case(self, theta: float, train: np.ndarray, decision: Decision) -> WorstCase:
+    def worst_samples(
+        self, model: str, theta: float, train: np.ndarray, decision: Decision
+    ) -> np.ndarray:
         limit = self._config.solver.time_limit
-        return worst_case_of(self._problem(theta, train), self._vector(decision), limit)
+        worst = worst_case_of(self._problem(theta, train), self._vector(decision), limit)
+        if not worst.exact:
+            warn(
+                f"these samples cost {worst.bound:.8g} on average, and are the worst found; "
+                f"the worst case is only proved to cost at most {worst.objective:.8g}"
+            )
+        return worst.points
 
     def build(self, model: str, theta: float, train: np.ndarray) -> Any:
         built = pyomo_form(self._problem(theta, train))

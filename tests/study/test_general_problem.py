@@ -138,3 +138,11 @@ def test_bad_input_is_named(file, old, new, cause, config, drtsp, tmp_path):
     finished = drtsp("run", "config.yaml")
     assert (finished.code, finished.out) == (2, "")
     assert cause in finished.err
+
+
+def test_the_worst_samples_attain_the_objective(config, tmp_path):
+    problem = loaded(config, tmp_path)
+    train = problem.samples("train", 0, None)
+    answer = problem.solve("general", 0.5, train)
+    worst = problem.worst_samples("general", 0.5, train, answer.decision)
+    assert problem.costs(answer.decision, worst).mean() == pytest.approx(answer.objective)
