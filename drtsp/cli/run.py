@@ -134,7 +134,7 @@ def _report(folder: "ResultFolder", *, plots: bool) -> int:
     # A reader such as `head` may leave early, which is no fault of the study.
     with suppress(BrokenPipeError):
         typer.echo(terminal_text(results), nl=False)
-    proved, total = results.stored - results.unproved, results.stored + results.missing
+    proved, total = results.stored - results.unproved.total(), results.stored + results.missing
     _say(f"{proved:,} of {total:,} cells are proved optimal. Results are in {folder.path}.")
     return 0 if results.all_proved else 1
 

@@ -41,7 +41,9 @@ def recommendations(results: Results) -> list[Recommendation]:
 
 
 def is_tested(results: Results) -> bool:
-    return any(row.test_size for row in results.rows)
+    """False once a decision is known to have had no test samples."""
+    finished = (row for row in results.rows if row.status is not Status.FAILED)
+    return all(row.test_size for row in finished if row.decision is not None)
 
 
 def method_text(results: Results) -> str:
@@ -86,10 +88,13 @@ def cautions(results: Results) -> list[str]:
             "Run the same command again to solve the rest."
         )
     if results.unproved:
-        found.append(
-            f"Not proved optimal: {counted(results.unproved, 'cell')}. A value marked ≤ is only "
-            "an upper bound on the optimum; results.csv has the lower bound."
-        )
+        causes = ", ".join(f"{count:,} {cause}" for cause, count in results.unproved.items())
+        found.append(f"Not proved optimal: {counted(results.unproved.total(), 'cell')} ({causes}).")
+        if any(row.decision is not None and not row.proved for row in results.rows):
+            found[-1] += (
+                " A value marked ≤ is only an upper bound on the optimum; results.csv has the "
+                "lower bound."
+            )
     if infeasible := sum(row.test_infeasible > 0 for row in results.rows):
         found.append(
             f"In {counted(infeasible, 'cell')} the decision has no feasible recourse in some "
@@ -217,6 +222,8 @@ def _why_none(results: Results, sweep: Sweep) -> tuple[str, list[str]]:
         advice = "No θ has a decision in every fold."
     elif all(cost == math.inf for cost in costs):
         advice = "Every decision lacks a feasible recourse in some held-back sample."
+    elif rows[-1].theta < results.plan.thetas[-1]:
+        advice = "The larger radii have no decision."
     elif rows[-1].builds_nothing:
         advice = "The larger radii build nothing, and do not count."
     elif not validation and not any(row.proved for row in rows):

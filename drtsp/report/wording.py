@@ -2,7 +2,6 @@
 
 import math
 
-from drtsp.solver.outcome import Status
 from drtsp.study.cells import Cell
 from drtsp.study.results import Results, Sweep
 
@@ -61,8 +60,7 @@ def objective_text(cell: Cell) -> str:
         return str(cell.status)
     if cell.proved:
         return amount(cell.objective)
-    cause = "bound" if cell.status is Status.OPTIMAL else cell.status
-    return f"≤ {amount(cell.objective)} ({cause})"
+    return f"≤ {amount(cell.objective)} ({cell.shortfall})"
 
 
 def infeasible_text(cell: Cell) -> str:

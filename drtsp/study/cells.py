@@ -45,6 +45,11 @@ class Cell:
         return self.status is Status.OPTIMAL and self.exact
 
     @property
+    def shortfall(self) -> str:
+        """Why it is not proved: its status, or that it is only a bound."""
+        return "bound" if self.status is Status.OPTIMAL else str(self.status)
+
+    @property
     def settled(self) -> bool:
         """Whether solving again could not change it."""
         return self.status not in (Status.FAILED, Status.TIME_LIMIT)

@@ -34,7 +34,7 @@ def connect(address: str) -> Any:
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     # A lost scheduler is reported below in one line; Dask would add its own tracebacks.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -81,7 +81,7 @@ def solve_on_cluster(
                 except CancelledError:
                     raise WorkersLost("the Dask scheduler dropped the study") from None
                 except Exception as error:
-                    raise WorkersLost(f"a Dask worker cannot solve cells: {error}") from None
+                    raise WorkersLost(f"the Dask cluster failed: {error}") from None
                 yield running.pop(future), cell
     finally:
         finished.clear()
@@ -91,7 +91,7 @@ def _solve(payload: bytes, task: tuple[Any, ...], run: str, version: str) -> Cel
     from distributed import get_worker
 
     if (theirs := metadata.version("drtsp")) != version:
-        raise RuntimeError(f"it has drtsp {theirs}, and this machine has {version}")
+        raise RuntimeError(f"a worker has drtsp {theirs}, and this machine has {version}")
     worker = get_worker()
     with _ONE_AT_A_TIME:
         return _unpickled(payload).solve(

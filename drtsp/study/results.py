@@ -3,6 +3,7 @@
 import functools
 import os
 import zipfile
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -59,7 +60,8 @@ class Results:
         self.plan = plan = self.manifest.plan
         self.sweeps = [Sweep(*sweep) for sweep in plan.sweeps()]
         # Counts of distinct solves, with the folds and the baselines.
-        self.stored = self.missing = self.unproved = 0
+        self.stored = self.missing = 0
+        self.unproved: Counter[str] = Counter()
         for replication in range(plan.replications):
             for sweep in self.sweeps:
                 self._add_curve(folder, sweep, replication)
@@ -117,7 +119,7 @@ class Results:
         stored = list(filter(None, cells.values()))
         self.stored += len(stored)
         self.missing += len(cells) - len(stored)
-        self.unproved += sum(not cell.proved for cell in stored)
+        self.unproved.update(cell.shortfall for cell in stored if not cell.proved)
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
