@@ -28,9 +28,10 @@ for command in INPUT_COMMANDS:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # A console or pipe in a legacy code page cannot encode θ, or every name.
+    # A legacy code page, which Windows gives to pipes, cannot encode θ or every name.
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         app(arguments, prog_name="drtsp")
     except InputError as error:

@@ -42,8 +42,7 @@ def plot_objective(
     for sweep, style in _styled(results, sweeps):
         summaries = _summaries(results, sweep)
         objective, mean, low, high = _costs(results, sweep, summaries)
-        if (infeasible := _column(summaries, "infeasible_tests") > 0).any():
-            remarks.append(f"{style['label']}: infeasible in the test at {infeasible.sum()} radii")
+        remarks += _infeasible(summaries, style)
         if hide_empty and (empty := _column(summaries, "built_nothing") > 0).any():
             objective[empty] = mean[empty] = low[empty] = high[empty] = math.nan
             when = " in some draws" * (results.plan.replications > 1)
@@ -51,7 +50,7 @@ def plot_objective(
         ax.plot(thetas, objective, **style)
         colour = style["color"]
         if np.isfinite(mean).any():
-            ax.plot(thetas, mean, "--", color=colour, linewidth=1.1)
+            ax.plot(thetas, mean, "--.", color=colour, linewidth=1.1, markersize=3)
             _band(ax, thetas, low, high, colour)
             keys[f"Test cost, {level(results.plan.confidence)} interval"] = {"linestyle": "--"}
         if (bound := _column(summaries, "proved") < _column(summaries, "decided")).any():
@@ -59,12 +58,7 @@ def plot_objective(
             ax.plot(thetas[bound], objective[bound], color=colour, markersize=8, **hollow)
             keys["Only an upper bound"] = hollow
         keys |= _ring_choice(ax, sweep, thetas, objective)
-    if remarks:
-        ax.text(
-            0.98, 0.02, "\n".join(remarks), transform=ax.transAxes, ha="right", va="bottom",
-            color=GREY, fontsize="small",
-        )  # fmt: skip
-        ax.margins(y=0.04 + 0.06 * len(remarks))
+    _remark(ax, remarks)
     ax.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 6))
     return _finish(ax, results, sweeps, "Expected total cost", keys, "upper left")
 
@@ -132,10 +126,14 @@ def plot_difference(
     ax, thetas = axes_or_new(ax), np.array(results.plan.thetas)
     keys: _Keys = {}
     sweeps = matching_sweeps(results, model, probability, train_size)
-    ax.axhline(0, color=GREY, linewidth=0.8)
+    ax.plot(thetas[[0, -1]], [0, 0], color=GREY, linewidth=0.8)
+    remarks = []
     for sweep, style in _styled(results, sweeps):
-        differences = _with_band(ax, thetas, _summaries(results, sweep), "difference", style)
+        summaries = _summaries(results, sweep)
+        differences = _with_band(ax, thetas, summaries, "difference", style)
         keys |= _ring_choice(ax, sweep, thetas, differences)
+        remarks += _infeasible(summaries, style)
+    _remark(ax, remarks)
     return _finish(ax, results, sweeps, "Test cost minus that of θ = 0", keys, "best")
 
 
@@ -207,6 +205,19 @@ def _band(ax: "Axes", thetas: np.ndarray, low: np.ndarray, high: np.ndarray, col
     known = np.pad(np.isfinite(low), 1)
     if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
         ax.vlines(thetas[alone], low[alone], high[alone], color=colour, alpha=0.3, linewidth=4)
+
+
+def _infeasible(summaries: list[Summary], style: dict[str, Any]) -> list[str]:
+    count = sum(summary.infeasible_tests > 0 for summary in summaries)
+    return [f"{style['label']}: infinite test cost at {count} of the radii"] if count else []
+
+
+def _remark(ax: "Axes", remarks: list[str]) -> None:
+    """Say why points are missing."""
+    if remarks:
+        place: dict[str, Any] = {"transform": ax.transAxes, "ha": "right", "va": "bottom"}
+        ax.text(0.98, 0.02, "\n".join(remarks), color=GREY, fontsize="small", **place)
+        ax.margins(y=0.04 + 0.06 * len(remarks))
 
 
 def _ring_choice(ax: "Axes", sweep: Sweep, thetas: np.ndarray, values: np.ndarray) -> _Keys:

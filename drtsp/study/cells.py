@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from drtsp.config.schema import Config
-from drtsp.errors import InputError
+from drtsp.errors import InputError, printable
 from drtsp.solver.outcome import Status
 from drtsp.study.plan import Task
 from drtsp.study.problem import Decision, Problem
@@ -97,7 +97,7 @@ class CellSolver:
             return cell
         except Exception as error:
             cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-            return replace(cell, status=Status.FAILED, note=str(cause))
+            return replace(cell, status=Status.FAILED, note=printable(str(cause)))
 
     def _samples(self, task: Task) -> tuple[Any, Any]:
         draw = task.replication, task.probability, task.size
