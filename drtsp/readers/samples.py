@@ -65,10 +65,10 @@ def read_observations(
     if records.status is not None:
         up = records.status == WORKING
         if up.mean() < 0.5 and not rules.one_means:
-            warn(
-                f"{source.path}: the sites are down {1 - up.mean():.0%} of the time; "
-                f"if working and down are the wrong way round, set {source.key}.one_means"
-            )
+            cure = f"if working and down are the wrong way round, set {source.key}.one_means"
+            if rules.period:
+                cure = f"any outage marks its whole period, so try a shorter one; or, {cure}"
+            warn(f"{source.path}: the sites are down {1 - up.mean():.0%} of the time; {cure}")
     if records.times is not None:
         each = f", one for each {rules.period}" if rules.period else ""
         readings[0].notes.append(

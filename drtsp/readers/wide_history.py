@@ -132,6 +132,9 @@ def _times(table: Table, rules: HistoryRules) -> np.ndarray | None:
     table.used[column] = "date"
     order = np.argsort(times, kind="stable")
     for place in np.flatnonzero(times[order][1:] == times[order][:-1])[:1]:
-        cause = f"the date is a duplicate of row {table.body.lines[order[place]]}"
+        cause = (
+            f"the date is a duplicate of row {table.body.lines[order[place]]}; if each row is an "
+            f"observation all the same, set {table.source.key}.columns.date to null"
+        )
         raise table.error(order[place + 1], column, cause)
     return times

@@ -85,7 +85,7 @@ def _samples(config: Config, problem: Problem) -> Facts:
     for role in roles:
         samples = problem.samples(role, 0, problem.probabilities[0])
         drawn = config.samples.draws(role)
-        text = f"{len(samples):,} {'drawn' if drawn else 'observations'}"
+        text = f"{len(samples):,} {'drawn' if drawn else 'from the file'}"
         if isinstance(problem, FacilityProblem) and len(samples):
             if drawn and len(problem.probabilities) > 1:
                 text += f" at each probability; at {problem.probabilities[0]:g}"

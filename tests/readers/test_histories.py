@@ -272,3 +272,11 @@ def test_written_samples_read_back_whatever_their_ids_and_order(
     observed = read_observations(source, HistoryRules(), roster(*ids))
     assert observed.up.tolist() == [[up for up, _ in sample] for sample in samples]
     assert observed.demand.tolist() == [[demand for _, demand in sample] for sample in samples]
+
+
+def test_rows_with_one_date_are_kept_apart_only_if_told(tmp_path):
+    text = "date,up_A,up_007\n2024-01-01,1,1\n2024-01-01,0,1\n"
+    with pytest.raises(InputError, match=r"row 3.*k\.columns\.date"):
+        read(tmp_path, text)
+    source = saved(tmp_path, text, columns={"date": None})
+    assert days_down(read_observations(source, HistoryRules(), ROSTER)) == [[2], []]
