@@ -2,16 +2,16 @@
 
 import copy
 import math
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from drtsp.errors import InputError
 from drtsp.facility.ball import Ball
 from drtsp.facility.decomposition.protocol import Recourse
+from drtsp.facility.decomposition.search import Search
 from drtsp.facility.instance import Instance
 from drtsp.facility.models import model_numbered
+from drtsp.facility.samples import Samples
 from drtsp.solver.options import Deadline, SolverOptions
 from drtsp.solver.outcome import Outcome, Status, gap_is_closed
 from drtsp.solver.pyomo_models import solve_model, solves_cones
@@ -41,9 +41,10 @@ def check_literal_solver(model: int, ball: Ball, solver: str) -> None:
 
 
 def solve_printed(
-    build: Callable[[Instance], Any],
+    model: int,
     instance: Instance,
-    openable: np.ndarray,
+    samples: Samples,
+    ball: Ball,
     recourse: Recourse,
     solver: SolverOptions,
     deadline: Deadline,
@@ -53,6 +54,10 @@ def solve_printed(
     The objective is the sites' true cost. The solver's own is too high when it stops early, and
     too low when it ships from a site that is open by no more than its tolerance.
     """
+    check_literal_size(model, instance, len(samples), ball)
+    check_literal_solver(model, ball, solver.name)
+    definition = model_numbered(model)
+    openable = definition.openable(instance, samples, ball)
     fixed_cost, floor = instance.fixed_cost[openable], float(recourse.floor.sum())
     # Solvers' tolerances are absolute, and would swallow the differences between tiny costs.
     typical = floor + float(np.median(fixed_cost)) if len(fixed_cost) else floor
@@ -61,7 +66,7 @@ def solve_printed(
     scaled.fixed_cost = instance.fixed_cost * scale
     scaled.unit_cost = instance.unit_cost * scale
     scaled.emergency_cost = instance.emergency_cost * scale
-    pyomo_model = build(scaled)
+    pyomo_model = definition.build(scaled, samples, ball)
     outcome = solve_model(pyomo_model, deadline.limit(solver))
     chosen = np.array([(x.value or 0) > 0.5 for x in pyomo_model.open.values()])[openable]
     bound = max(outcome.bound / scale, floor)
@@ -71,7 +76,9 @@ def solve_printed(
         return Outcome(Status.FAILED, math.nan, floor, message), np.zeros_like(chosen)
     cost = float(fixed_cost @ chosen) + recourse.cost(chosen, math.inf, Deadline(None))
     slack = solver.gap + _TOLERANCE
-    if bound > cost * (1 + slack) or (
+    # Costs far apart can also make a solver cut off the optimum, which a cheaper decision shows.
+    rival = Search(fixed_cost, instance.unit_cost[:, openable], recourse, solver.gap, deadline)
+    if bound > min(cost, rival.run().objective) * (1 + slack) or (
         outcome.status is Status.OPTIMAL and not gap_is_closed(cost, bound, slack)
     ):
         message = f"the costs are too far apart for {solver.name}'s tolerances; use method: auto"

@@ -1,6 +1,5 @@
 """Build or solve one of the paper's models on an instance and its training samples."""
 
-import functools
 import itertools
 from collections.abc import Iterable
 from typing import Any
@@ -11,7 +10,7 @@ from drtsp.errors import InputError
 from drtsp.facility.ball import Ball, Support
 from drtsp.facility.decomposition.search import Search
 from drtsp.facility.instance import Instance, site_mask
-from drtsp.facility.literal import check_literal_size, check_literal_solver, solve_printed
+from drtsp.facility.literal import check_literal_size, solve_printed
 from drtsp.facility.models import model_numbered
 from drtsp.facility.samples import Samples, check_shapes
 from drtsp.facility.solution import Solution
@@ -76,13 +75,9 @@ def solve(
     definition = model_numbered(model)
     ball = checked_ball(model, instance, samples, theta, norm, support)
     openable = definition.openable(instance, samples, ball)
-    if method == "literal":
-        check_literal_size(model, instance, len(samples), ball)
-        check_literal_solver(model, ball, solver.name)
     recourse = definition.recourse(instance, samples, ball, openable)
     if method == "literal":
-        printed = functools.partial(definition.build, samples=samples, ball=ball)
-        outcome, chosen = solve_printed(printed, instance, openable, recourse, solver, deadline)
+        outcome, chosen = solve_printed(model, instance, samples, ball, recourse, solver, deadline)
     else:
         costs = instance.fixed_cost[openable], instance.unit_cost[:, openable]
         search = Search(*costs, recourse, solver.gap, deadline)

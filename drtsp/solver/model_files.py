@@ -21,6 +21,11 @@ def write_model(model: Any, path: Path) -> None:
     check_model_path(path)
     try:
         model.write(str(path), format=path.suffix.lower()[1:], io_options={"labeler": _Labeler()})
+    except (ValueError, RuntimeError) as error:
+        if "nonlinear" not in str(error):
+            raise
+        path.unlink(missing_ok=True)
+        raise InputError(f"{path}: the format cannot hold this model's cones") from None
     except OSError as error:
         raise InputError(f"{path}: cannot write the file: {error.strerror}") from error
 

@@ -24,3 +24,12 @@ def test_export_asks_which_cell(drtsp):
     finished = drtsp("export", "table2", "--out", "cell.lp", "--model", 30)
     assert finished.code == 2
     assert "--theta" in finished.err
+
+
+@pytest.mark.parametrize(
+    ("norm", "name", "code"), [(2, "a.lp", 0), (3, "a.lp", 2), (3, "a.mps", 2)]
+)
+def test_only_quadratic_cones_fit_a_file(drtsp, tmp_path, norm, name, code):
+    cell = "--theta", 1, "--probability", 0, "--set", f"norm={norm}", "--set", "samples.train=1"
+    assert drtsp("export", "sweep-16", "--out", name, *cell).code == code
+    assert (tmp_path / name).exists() == (code == 0)

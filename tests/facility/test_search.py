@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from drtsp import InputError, facility
+from drtsp.facility import literal
 from drtsp.facility.ball import Ball
 from drtsp.facility.decomposition import search
+from drtsp.facility.decomposition.region import Region
 from drtsp.facility.models import MODELS
+from drtsp.solver import solve_model
 from drtsp.solver.options import Deadline
 from tests.facility.definition import KINDS, random_case
 
@@ -107,3 +110,25 @@ def test_a_conic_model_asks_for_a_conic_solver():
 def test_a_barred_site_has_no_worst_case():
     with pytest.raises(InputError, match="cannot open site '0'"):
         facility.worst_case(12, *random_case(0, "all down"), 0.1, ["0"])
+
+
+def test_an_area_binds_only_in_its_own_region():
+    nothing = np.zeros(3, dtype=bool)
+    free = Region(nothing, ~nothing, 0, 3)
+    forced = free._replace(areas=(np.array([False, True, True]),))
+    master = search.Master(np.array([1.0, 5, 7]), np.zeros(1), 10, free)
+    for region, least in ((forced, 5), (free, 0), (free._replace(fewest=2), 6)):
+        master.enter(region)
+        assert master.solve(10).least_cost(region) == pytest.approx(least)
+
+
+def test_a_solver_that_cuts_off_the_optimum_is_caught(monkeypatch):
+    def without_the_best_site(model, options):
+        model.open["a"].fix(0)
+        return solve_model(model, options)
+
+    monkeypatch.setattr(literal, "solve_model", without_the_best_site)
+    instance = facility.Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
+    found = facility.solve(30, instance, facility.Samples([[1, 1]], [[1, 1]]), 0, method="literal")
+    assert (found.status, found.objective) == ("failed", 10)
+    assert found.bound <= 8
