@@ -10,8 +10,9 @@ from drtsp import facility
 from drtsp.config.schema import Config
 from drtsp.errors import InputError
 from drtsp.facility.instance import site_mask
+from drtsp.facility.literal import check_literal_size, check_literal_solver
 from drtsp.facility.models import MODELS
-from drtsp.facility.solving import ball_for, check_literal_size, check_training_samples
+from drtsp.facility.solving import ball_for, check_training_samples
 from drtsp.solver.options import SolverOptions
 from drtsp.solver.outcome import Watcher
 from drtsp.study.facility_draws import FacilitySampler
@@ -88,6 +89,19 @@ class FacilityProblem:
     def costs(self, decision: Decision, samples: facility.Samples) -> np.ndarray:
         return facility.realised_costs(self.instance, samples, decision)
 
+    def worst_samples(
+        self, model: str, theta: float, train: facility.Samples, decision: Decision
+    ) -> facility.Samples:
+        return facility.worst_case(
+            int(model),
+            self.instance,
+            train,
+            theta,
+            decision,
+            norm=self._config.norm,
+            support=self.support,
+        )
+
     def build(self, model: str, theta: float, train: facility.Samples) -> Any:
         return facility.build(
             int(model), self.instance, train, theta, norm=self._config.norm, support=self.support
@@ -113,3 +127,4 @@ class FacilityProblem:
             for model in config.models:
                 ball = ball_for(model, max(config.theta), config.norm, self.support)
                 check_literal_size(model, self.instance, len(train), ball)
+                check_literal_solver(model, ball, config.solver.name)

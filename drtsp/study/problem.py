@@ -79,5 +79,8 @@ class Problem(Protocol):
     def costs(self, decision: Decision, samples: Any) -> np.ndarray:
         """First-stage plus realised recourse cost in each sample; inf if it has no recourse."""
 
+    def worst_samples(self, model: str, theta: float, train: Any, decision: Decision) -> Any:
+        """The training samples, each moved within the ball to where the decision costs most."""
+
     def build(self, model: str, theta: float, train: Any) -> Any:
         """The cell as a Pyomo model."""

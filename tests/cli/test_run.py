@@ -78,3 +78,10 @@ def test_a_log_gets_the_remaining_time_and_a_long_cells_gap(drtsp, monkeypatch):
     messages = drtsp("run", "table2", "--no-plots", "--set=models=30", "--set=theta=0.1").err
     assert re.search(r"1 of 2 cells in \S+, about \S+ left", messages)
     assert re.search(r"Model \(30\), θ = 0.1, replication 0: gap [\d.]+%", messages)
+
+
+def test_a_conic_literal_model_is_refused_before_any_cell(drtsp, tmp_path):
+    finished = drtsp("run", "table2", "--set=models=16", "--set=method=literal")
+    assert finished.code == 2
+    assert "conic" in finished.err
+    assert not (tmp_path / "results").exists()

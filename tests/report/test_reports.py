@@ -57,6 +57,15 @@ def test_no_csv_field_is_a_formula_and_ids_come_back_whole(folder):
     assert csv_table.split_sites(csv_table.inert(csv_table.joined_sites(plain))) == plain
 
 
+def test_samples_and_sites_with_such_ids_read_back(folder, drtsp):
+    config, first = folder / "c.yaml", rows(folder)[0]
+    assert drtsp("sample", config, "--out=draws").code == 0
+    files = [f"--set=samples.{role}=draws/{role}.csv" for role in ("train", "test")]
+    finished = drtsp("evaluate", config, *files, *(f"--sites={site}" for site in NAMES))
+    _, test = csv.DictReader(finished.out.splitlines())
+    assert test["mean"] == first["test_mean"]
+
+
 def test_markdown_shows_ids_and_names_as_typed(folder):
     rendered = MarkdownIt("commonmark").enable(["table", "strikethrough"])
     page = rendered.render((folder / "results.md").read_text(encoding="utf-8"))
