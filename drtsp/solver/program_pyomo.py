@@ -17,10 +17,13 @@ from drtsp.solver.terms import stack
 def as_pyomo(program: Program, name: str) -> Any:
     """Cones are quadratic constraints under the 2-norm, and sums of powers under others."""
     import pyomo.environ as pyo
+    from pyomo.common.gc_manager import PauseGC
 
     lower = np.concatenate([block.lower for block in program.variables])
     upper = np.concatenate([block.upper for block in program.variables])
-    model, variables = _linear_model(program, name, (lower, upper))
+    # Collecting garbage among so many new objects would make building worse than linear.
+    with PauseGC():
+        model, variables = _linear_model(program, name, (lower, upper))
     if program.cones:
         model.cone = pyo.ConstraintList(starting_index=0)
     for cone in program.cones:

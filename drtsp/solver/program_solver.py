@@ -1,6 +1,5 @@
 """Solve a program: its cones by outer approximation, and its integers to whole values."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -32,7 +31,8 @@ class ProgramSolver:
     ) -> None:
         self._program = program
         self._options = options or SolverOptions()
-        self._pyomo = pyomo or self._options.name != "highs"
+        # Pyomo's interfaces fail on a model without variables.
+        self._pyomo = (pyomo or self._options.name != "highs") and program.width > 1
         self._cones = OuterApproximation(program)
         self.highs = HighsProgram(program)
 
@@ -106,15 +106,19 @@ class ProgramSolver:
         return Solution(status, inner.objective, outer.bound, inner.values, outer.duals)
 
     def _solve_mixed(self, deadline: Deadline) -> Solution:
-        gap, best, bound = self._options.gap, Solution(Status.FAILED), -math.inf
+        gap, best = self._options.gap, Solution(Status.FAILED)
+        relaxed = Solution(Status.UNBOUNDED)
         if self._program.cones:
             gap = max(gap, _SMALLEST_CERTAIN_GAP)
-            bound = self._solve_continuous(Deadline(deadline.remaining * _RELAXATION_SHARE)).bound
+            relaxed = self._solve_continuous(Deadline(deadline.remaining * _RELAXATION_SHARE))
+        bound = relaxed.bound
         tried: set[bytes] = set()
         strict = False
         while True:
             found = self._search(deadline, gap * (0.5 if self._program.cones else 0.99), strict)
-            if found.status in (Status.INFEASIBLE, Status.UNBOUNDED) and best.values is None:
+            # With too few cuts, the search may be unbounded where the cones are not.
+            endless = found.status is relaxed.status is Status.UNBOUNDED
+            if (endless or found.status is Status.INFEASIBLE) and best.values is None:
                 return found
             bound = max(bound, found.bound)
             if found.values is not None:

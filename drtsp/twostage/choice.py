@@ -32,8 +32,11 @@ def choose(problem: Problem) -> Choice:
 
 def _first_suited(problem: Problem, reformulations: list[Reformulation]) -> Choice:
     chosen = next(each for each in reformulations if each.suits(problem))
+    if not problem.moving.any() and any(region.moving.any() for region in problem.regions):
+        reason = "exact, as only constraints without recourse can move, and each holds on its own"
+        return Choice(GENERAL[-1], True, reason)
     if not problem.moving.any():
-        reason = "exact, as no parameter of the recourse can move and it is the sample average (8)"
+        reason = "exact, as no parameter can move and it is the sample average (8)"
         return Choice(replace(chosen, generated=False), True, reason)
     if failures := [text for condition in chosen.conditions if (text := condition(problem))]:
         reason = f"a bound, as {chosen.theorem} does not apply: {'; '.join(failures)}"

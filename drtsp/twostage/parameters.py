@@ -78,8 +78,10 @@ def members_of(parameter: Any, count: int | None = None) -> list[Member]:
     if not parameter.is_indexed():
         return [Member(identity(parameter), parameter.name, parameter.name)]
     indices, every = list(parameter.keys()), parameter.index_set()
-    if every.isfinite() and (not indices or count == len(every)):
-        indices = list(every)
+    if every.isfinite():
+        # A sparse parameter lists its keys as they were assigned, not in the set's order.
+        given = set(every if count == len(every) else indices or every)
+        indices = [index for index in every if index in given]
     name = parameter.name
     return [Member((id(parameter), index), index, name + index_repr(index)) for index in indices]
 

@@ -1,6 +1,6 @@
 """Pyomo expressions as sums of coefficient × uncertain parameter × variable."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
 from pyomo.core import expr as nodes
@@ -41,36 +41,31 @@ class Expander:
                 raise
             raise InputError(f"{place} cannot be evaluated: {error}") from None
 
-    def _expand(self, node: Any) -> Polynomial:
-        if type(node) in native_types:
-            return {CONSTANT: float(node)}
-        if not node.is_expression_type():
-            return self._leaf(node)
-        if node.is_named_expression_type():
-            return self._expand(node.expr)
-        if isinstance(node, nodes.Expr_ifExpression):
-            if not _is_constant(condition := self._expand(node.args[0])):
-                raise _NonlinearError(node)
-            return self._expand(node.args[1 if condition.get(CONSTANT) else 2])
-        parts = [self._expand(argument) for argument in node.args]
-        if isinstance(node, nodes.SumExpression | nodes.NPV_SumExpression):
-            total: Polynomial = {}
-            for part in parts:
-                for key, coefficient in part.items():
-                    total[key] = total.get(key, 0.0) + coefficient
-            return total
-        if isinstance(node, nodes.NegationExpression):
-            return {key: -coefficient for key, coefficient in parts[0].items()}
-        if isinstance(node, nodes.ProductExpression):
-            return _product(parts[0], parts[1], node)
-        if isinstance(node, nodes.DivisionExpression) and _is_constant(parts[1]):
-            return _product(parts[0], {CONSTANT: 1 / parts[1].get(CONSTANT, 0.0)}, node)
-        if isinstance(node, nodes.PowExpression) and parts[1] == {CONSTANT: 1.0}:
-            return parts[0]
-        if all(map(_is_constant, parts)):
-            numbers = [part.get(CONSTANT, 0.0) for part in parts]
-            return {CONSTANT: float(value(node.create_node_with_local_data(tuple(numbers))))}
-        raise _NonlinearError(node)
+    def _expand(self, root: Any) -> Polynomial:
+        """Without recursion, as a stock carried over many periods nests very deeply."""
+        stack: list[tuple[Any, Iterator[Any], list[Polynomial]]] = [(None, iter([root]), [])]
+        while True:
+            node, pending, parts = stack[-1]
+            for child in pending:
+                if type(child) in native_types:
+                    parts.append({CONSTANT: float(child)})
+                elif not child.is_expression_type():
+                    parts.append(self._leaf(child))
+                else:
+                    stack.append((child, iter(self._operands(child)), []))
+                    break
+            else:
+                stack.pop()
+                if node is None:
+                    return parts[0]
+                stack[-1][2].append(_applied(node, parts))
+
+    def _operands(self, node: Any) -> Sequence[Any]:
+        if not isinstance(node, nodes.Expr_ifExpression):
+            return node.args
+        if not _is_constant(condition := self._expand(node.args[0])):
+            raise _NonlinearError(node)
+        return [node.args[1 if condition.get(CONSTANT) else 2]]
 
     def _leaf(self, node: Any) -> Polynomial:
         if node.is_variable_type() and not node.fixed:
@@ -82,6 +77,29 @@ class Expander:
         if number is None:
             raise InputError(f"'{node.name}' has no value; give it one, or declare it uncertain")
         return {CONSTANT: float(number)}
+
+
+def _applied(node: Any, parts: list[Polynomial]) -> Polynomial:
+    if node.is_named_expression_type() or isinstance(node, nodes.Expr_ifExpression):
+        return parts[0]
+    if isinstance(node, nodes.SumExpression | nodes.NPV_SumExpression):
+        total: Polynomial = {}
+        for part in parts:
+            for key, coefficient in part.items():
+                total[key] = total.get(key, 0.0) + coefficient
+        return total
+    if isinstance(node, nodes.NegationExpression):
+        return {key: -coefficient for key, coefficient in parts[0].items()}
+    if isinstance(node, nodes.ProductExpression):
+        return _product(parts[0], parts[1], node)
+    if isinstance(node, nodes.DivisionExpression) and _is_constant(parts[1]):
+        return _product(parts[0], {CONSTANT: 1 / parts[1].get(CONSTANT, 0.0)}, node)
+    if isinstance(node, nodes.PowExpression) and parts[1] == {CONSTANT: 1.0}:
+        return parts[0]
+    if all(map(_is_constant, parts)):
+        numbers = [part.get(CONSTANT, 0.0) for part in parts]
+        return {CONSTANT: float(value(node.create_node_with_local_data(tuple(numbers))))}
+    raise _NonlinearError(node)
 
 
 def _is_constant(terms: Polynomial) -> bool:

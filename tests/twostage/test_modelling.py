@@ -67,6 +67,17 @@ def with_functions_of_certain_data(m):
     m.cost.expr = one * m.order**1 + pyo.sqrt(m.four) * m.rush + abs(4 - m.four) + 2**m.four - 16
 
 
+def nested_deeply(m):
+    m.carried = pyo.Expression(range(1500), rule=lambda m, t: m.carried[t - 1] if t else m.order)
+    m.meet.set_value(m.carried[1499] + m.rush >= m.demand)
+
+
+def with_trivial_constraints(m):
+    m.always = pyo.Constraint(rule=lambda _: pyo.Constraint.Feasible)
+    m.loose = pyo.Constraint(expr=(-math.inf, m.order - m.order, math.inf))
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+
+
 def with_an_integer_order(m):
     m.order.domain = pyo.NonNegativeIntegers
 
@@ -80,6 +91,8 @@ def with_an_integer_order(m):
         as_a_bound,
         with_fixed_variables,
         with_functions_of_certain_data,
+        nested_deeply,
+        with_trivial_constraints,
         with_an_integer_order,
     ],
 )
@@ -137,6 +150,7 @@ def test_an_uncertain_first_stage_constraint_holds_throughout_every_ball():
     uncertain = [Continuous(m.demand, [20, 20], scale=0), Continuous(m.share, [[1, 1], [0, 0]])]
     result = drtsp.solve(m, [m.order, m.other], uncertain, 1, 2)
     assert (m.order.value, result.exact) == (pytest.approx(4), True)  # 4 + 3 + ‖(4, 3)‖ = 12
+    assert "only constraints without recourse" in result.formulation
     assert drtsp.worst_case(m, [m.order, m.other], uncertain, 1, 2).objective == pytest.approx(36)
     assert drtsp.worst_case(m, [m.order, m.other], uncertain, 1.1, 2).infeasible == [0]
 
@@ -186,6 +200,14 @@ def test_samples_follow_the_index_or_their_labels(index, samples):
     m = weighted_sum(index)
     scale = pd.Series({index[1]: 3, index[0]: 0})
     assert drtsp.solve(m, [], Continuous(m.p, samples, scale=scale), 1).objective == 51
+
+
+def test_a_sparse_parameter_follows_its_set():
+    m = pyo.ConcreteModel()
+    m.p = pyo.Param([1, 2, 3], mutable=True, initialize={3: 0, 1: 0})
+    m.cost = pyo.Objective(expr=m.p[1] + 10 * m.p[3])
+    for sample in ([1, 2], [1, 9, 2]):
+        assert drtsp.solve(m, [], Continuous(m.p, [sample]), 0, method="literal").objective == 21
 
 
 def test_parameters_and_variables_across_blocks():

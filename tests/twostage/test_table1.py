@@ -105,6 +105,14 @@ def test_binary_prices_of_one_sign_are_exact(label, norm, seed):
     assert result.objective == near(case.optimum(2, norm))
 
 
+@pytest.mark.parametrize("norm", [1, 2, INF])
+def test_a_radius_of_zero_is_the_sample_average_whatever_fails(norm):
+    case = random_case(3, "cTQ cT bTQ", signed=False)
+    result = case.solve(0, norm)
+    assert (result.exact, "sample average" in result.formulation) == (True, True)
+    assert result.objective == pytest.approx(case.optimum(0, norm))
+
+
 def two_routes(delay):
     """One unit takes the cheaper of two routes, and `blocked` adds `delay` to a route's cost."""
     m = pyo.ConcreteModel()
