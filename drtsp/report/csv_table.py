@@ -53,7 +53,10 @@ def csv_text(records: Iterable[Record], columns: Iterable[str] = ()) -> str:
 def samples_text(header: Sequence[str], values: np.ndarray) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_field, header))
+    # A guard inside a name would no longer match the id, so name the separator instead.
+    if any(_FORMULA.search(f"_{name}") for name in header):
+        text.write("sep=,\n")
+    writer.writerow(f"'{name}" if _FORMULA.match(name) else name for name in header)
     writer.writerows([repr(value).removesuffix(".0") for value in row.tolist()] for row in values)
     return text.getvalue()
 

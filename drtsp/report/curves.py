@@ -216,7 +216,8 @@ def _remark(ax: "Axes", remarks: list[str]) -> None:
     """Say why points are missing."""
     if remarks:
         place: dict[str, Any] = {"transform": ax.transAxes, "ha": "right", "va": "bottom"}
-        ax.text(0.98, 0.02, "\n".join(remarks), color=GREY, fontsize="small", **place)
+        backing = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
+        ax.text(0.98, 0.02, "\n".join(remarks), color=GREY, fontsize="small", bbox=backing, **place)
         ax.margins(y=0.04 + 0.06 * len(remarks))
 
 

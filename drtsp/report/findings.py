@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from drtsp.report.wording import (
     amount,
+    at_most,
     counted,
     decision_items,
     infeasible_text,
@@ -23,6 +24,7 @@ from drtsp.study.summary import chosen_rows, summarise, typical_choice
 
 DASH_NOTE = "¹ A dash means that the emergency facility serves every customer."
 _NOTES_FOR_A_SWEEP = 5
+_LISTED_ITEMS = 100
 
 
 @dataclass(frozen=True)
@@ -156,7 +158,7 @@ def _recommendation(results: Results, sweep: Sweep) -> Recommendation:
         and plan.thetas[0] < row.theta == plan.thetas[-1]
     ):
         facts.append("This is the largest θ on the grid, so a larger one may be better still.")
-    decision = decision_items(results, row, names=True)
+    decision = at_most(_LISTED_ITEMS, decision_items(results, row, names=True))
     decision = decision or ["Build nothing" if row.builds_nothing else "Every variable is 0"]
     return Recommendation(label, f"θ = {setting(row.theta)}", row, decision, facts + caveats)
 

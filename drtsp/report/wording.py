@@ -88,6 +88,10 @@ def decision_text(results: Results, cell: Cell) -> str:
     if results.manifest.sites is not None:
         # Quotes keep an id with a comma from reading as two sites.
         return "[" + ", ".join(f'"{site}"' if "," in site else site for site in items) + "]"
-    if len(items) > _SHOWN_VALUES:
-        items[_SHOWN_VALUES - 1 :] = [f"and {len(items) - _SHOWN_VALUES + 1} more"]
-    return ", ".join(items) or "all 0"
+    return ", ".join(at_most(_SHOWN_VALUES, items)) or "all 0"
+
+
+def at_most(count: int, items: list[str]) -> list[str]:
+    if len(items) <= count:
+        return items
+    return [*items[: count - 1], f"and {len(items) - count + 1} more"]

@@ -52,6 +52,9 @@ class Results:
     """A result folder in memory, as `load_results` returns it for the plot functions.
 
     Its attributes are not part of the public interface: read the folder's CSV files for numbers.
+
+    >>> isinstance(load_results("results/table2"), Results)  # doctest: +SKIP
+    True
     """
 
     def __init__(self, folder: ResultFolder) -> None:

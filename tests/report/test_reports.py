@@ -7,12 +7,14 @@ import shutil
 import subprocess
 import warnings
 
+import numpy as np
 import pytest
 from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
 from drtsp import InputError, report
 from drtsp.cli import main
+from drtsp.readers.table import read_table
 from drtsp.report import csv_table, terminal
 from tests.study.running import rows
 
@@ -64,6 +66,14 @@ def test_samples_and_sites_with_such_ids_read_back(folder, drtsp):
     finished = drtsp("evaluate", config, *files, *(f"--sites={site}" for site in NAMES))
     _, test = csv.DictReader(finished.out.splitlines())
     assert test["mean"] == first["test_mean"]
+
+
+def test_a_guarded_parameter_name_reads_back(tmp_path):
+    text = csv_table.samples_text(["=A1", "-B"], np.array([[1, 2.5]]))
+    assert text == "'=A1,'-B\n1,2.5\n"
+    (tmp_path / "draws.csv").write_text(text)
+    table = read_table(tmp_path / "draws.csv", expected=["=A1", "-B"])
+    assert table.matrix(["-B", "=A1"]).tolist() == [[2.5, 1]]
 
 
 def test_markdown_shows_ids_and_names_as_typed(folder):
