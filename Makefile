@@ -1,22 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 READY := .venv/.installed
 READY_DEV := .venv/.installed-dev
-
 STUDIES := sweep-16 sweep-23 sweep-42 compare-models
 
-.PHONY: install reproduce-table2 $(STUDIES) replicated test lint benchmark
+.PHONY: install reproduce-table2 $(STUDIES) replicated test lint benchmark lock
 
 install: $(READY)
 
-$(READY): pyproject.toml
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("drtsp needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
-	touch $@
+	$(INSTALL) --editable .
+	@touch $@
 
 $(READY_DEV): $(READY)
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
-	touch $@
+	$(INSTALL) --editable '.[dev]'
+	@touch $@
 
 reproduce-table2: $(READY)
 	$(BIN)/drtsp run configs/table2.yaml --out results/table2
@@ -34,7 +35,13 @@ lint: $(READY_DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 benchmark: $(READY)
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[benchmark]'
-	$(BIN)/python -m experiments.benchmark
+	$(INSTALL) --editable '.[benchmark]'
+	$(BIN)/python -m experiments.benchmark $(PARTS)
+
+lock: $(READY)
+	$(INSTALL) uv
+	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --upgrade \
+		--python-version 3.11 --no-annotate --custom-compile-command 'make lock' -o constraints.txt

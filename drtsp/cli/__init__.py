@@ -6,24 +6,21 @@ import sys
 import typer
 
 from drtsp.cli.export import export
-from drtsp.cli.input_commands import INPUT_COMMANDS
+from drtsp.cli.inputs import check, init, schema
 from drtsp.cli.run import report, run
 from drtsp.cli.samples import evaluate, sample
+from drtsp.cli.version import options
+from drtsp.cli.worst_case import worst_case
 from drtsp.errors import InputError, printable
 
 app = typer.Typer(
-    help="Two-stage decisions under an ∞-Wasserstein ambiguity set.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(run)
-app.command()(report)
-app.command()(sample)
-app.command()(evaluate)
-app.command()(export)
-for command in INPUT_COMMANDS:
+app.callback()(options)
+for command in (init, check, run, report, sample, evaluate, worst_case, export, schema):
     app.command()(command)
 
 

@@ -65,7 +65,7 @@ def report(
     path: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `run` wrote.")],
     no_plots: NoPlots = False,
 ) -> None:
-    """Rebuild a result folder's tables, plots and page from its stored cells."""
+    """Rebuild a result folder's reports from its stored cells."""
     from drtsp.study.folder import ResultFolder
 
     folder = ResultFolder(path)

@@ -24,7 +24,7 @@ def sample(
     overrides: Overrides = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that differ.")] = False,
 ) -> None:
-    """Write the samples that `run` would use, as files that a config can read."""
+    """Write a config's samples as files that a config can read."""
     from drtsp.report.csv_table import samples_text
     from drtsp.study.atomic import write_atomically
     from drtsp.study.splits import only_train_size, train_and_test
@@ -67,7 +67,7 @@ def evaluate(
     replication: ReplicationChoice = 0,
     overrides: Overrides = None,
 ) -> None:
-    """Score a given decision on a config's training and test samples, as CSV."""
+    """Score a given decision on the training and test samples."""
     from drtsp.report.csv_table import csv_text
     from drtsp.study.facility_problem import FacilityProblem
     from drtsp.study.splits import only_train_size, train_and_test

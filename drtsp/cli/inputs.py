@@ -37,7 +37,7 @@ def init(
     out: Annotated[Path, _file_option("The config to write.")] = Path("study.yaml"),
     overrides: Overrides = None,
 ) -> None:
-    """Write a commented config for your files, or with two small example files."""
+    """Write a commented config for your files, or for examples."""
     from drtsp.config.loading import apply_override
     from drtsp.study import starter_example
 
@@ -99,7 +99,7 @@ def _write_new(path: Path, text: str) -> None:
 
 
 def check(config_name: ConfigName, overrides: Overrides = None) -> None:
-    """Show how a config and its files are understood, without solving anything."""
+    """Show how a config and its files are read, without solving."""
     from drtsp.config.loading import load_config
     from drtsp.report.inputs import describe_inputs
     from drtsp.study.problems import load_problem
@@ -113,6 +113,3 @@ def schema() -> None:
     from drtsp.config.json_schema import config_schema
 
     typer.echo(json.dumps(config_schema(), indent=2))
-
-
-INPUT_COMMANDS = (init, check, schema)
