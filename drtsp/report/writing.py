@@ -1,5 +1,8 @@
 """Make every report of a result folder from its stored cells."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from drtsp.report.csv_table import csv_files
@@ -22,9 +25,22 @@ def write_reports(results: Results, folder: Path, *, plots: bool) -> None:
             (folder / name).unlink(missing_ok=True)
     if not plots:
         return
-    drawn = list(figures(results))
+    with _without_garbage_collection():
+        drawn = list(figures(results))
     for figure in drawn:
         (folder / "plots").mkdir(exist_ok=True)
         write_atomically(folder / "plots" / f"{figure.name}.png", figure.png)
         write_atomically(folder / "plots" / f"{figure.name}.pdf", figure.pdf)
     write_atomically(folder / "report.html", page(results, drawn))
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Loading Matplotlib makes many lasting objects, which the collector would scan in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
