@@ -78,8 +78,7 @@ class Draft:
         first = [at for at, variable in enumerate(self._variables) if variable.first_stage]
         recourse = [at for at, variable in enumerate(self._variables) if not variable.first_stage]
         columns = {variable: column for column, variable in enumerate([NONE, *first, *recourse])}
-        largest = max((abs(v) for key, v in objective.items() if key != CONSTANT), default=1.0)
-        unit = 2.0 ** min(0, math.floor(math.log2(largest))) * (-1 if maximise else 1)
+        unit = _unit(objective) * (-1 if maximise else 1)
         cost, exposure = np.zeros(len(columns)), []
         for (parameter, variable), value in objective.items():
             if parameter == NONE:
@@ -116,6 +115,13 @@ class Draft:
             np.array([v.upper if v.upper < 1e20 else np.inf for v in chosen], dtype=float),
             np.array([variable.integer for variable in chosen], dtype=bool),
         )
+
+
+def _unit(objective: Polynomial) -> float:
+    """A power of two that centres the costs, as the solver's tolerances are absolute."""
+    sizes = np.array([abs(value) for key, value in objective.items() if key != CONSTANT] or [1.0])
+    sizes = np.log2(sizes[sizes > sizes.max() * 1e-13])  # The rest is rounding error.
+    return 2.0 ** math.floor(min(np.median(sizes), (sizes.min() + sizes.max()) / 2))
 
 
 def _checked(terms: Polynomial, place: str) -> Polynomial:

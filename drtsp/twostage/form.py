@@ -63,7 +63,7 @@ class StandardForm:
     """`first_rows` hold x alone, `robust_rows` x and ξ, and `rows` the recourse variables too.
 
     The modeller's objective is `unit` times ours. It is negative for a maximisation, and a
-    power of two that keeps tiny costs clear of the solver's tolerances.
+    power of two that brings the costs near 1.
     """
 
     first: Variables
@@ -107,6 +107,12 @@ class StandardForm:
     @cached_property
     def in_use(self) -> np.ndarray:
         return self.in_rows | self.in_objective | self._mask(self.robust_rows.entry_parameters)
+
+    @cached_property
+    def cost_spread(self) -> float:
+        """The largest cost coefficient of the recourse, over their median."""
+        sizes = np.abs(np.append(self.cost[self.split :], self.exposure.data))
+        return float(sizes.max() / np.median(sizes[sizes > 0])) if sizes.any() else 1.0
 
     @cached_property
     def is_piecewise_maximum(self) -> bool:

@@ -1,5 +1,6 @@
 """Solve a problem: by its reformulation where that is exact, and else between two bounds."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +22,8 @@ from drtsp.twostage.results import Result
 METHODS = ("auto", "exact", "literal")
 # Of a time limit, the upper bound may take this much before the lower bound has its turn.
 _UPPER_BOUND_SHARE = 0.6
+# From about 2e8, HiGHS reports wrong optima on problems small enough to enumerate.
+_WIDEST_COST_SPREAD = 5e7
 
 
 def solve_problem(
@@ -50,6 +53,12 @@ def solve_problem(
         formulation = f"{choice} The solver contradicted itself; bring the numbers closer to 1."
     exact = status is Status.OPTIMAL and (choice.exact or bounds.are_closed(options.gap))
     form = problem.form
+    if bounds.x is not None and _is_beyond_proof(problem, choice):
+        exact, bounds.lower = False, -math.inf
+        formulation = (
+            f"{choice.label}: a bound, as one recourse cost is {form.cost_spread:.0e} times the "
+            "median, and a search over integers then proves nothing; lower the largest penalties."
+        )
     decision = (
         None if bounds.x is None else dict(zip(form.first.names, bounds.x.tolist(), strict=True))
     )
@@ -84,6 +93,13 @@ def upper_bound(
         status = _offer(problem, program, bounds, options, deadline, literal).status
         return Status.INFEASIBLE if status is Status.OPTIMAL else status
     return status
+
+
+def _is_beyond_proof(problem: Problem, choice: Choice) -> bool:
+    """Whether the search would have had constraints with costs of very different sizes."""
+    costs_in_rows = not choice.exact or math.isfinite(problem.ball.norm)
+    searched = problem.form.first.integer.any() and problem.moving.any() and costs_in_rows
+    return bool(searched and problem.form.cost_spread > _WIDEST_COST_SPREAD)
 
 
 def _between_bounds(

@@ -154,7 +154,7 @@ def test_the_way_a_file_is_saved_does_not_matter(form, tmp_path):
 
 def test_objsense_maximises(tmp_path):
     form, _ = read_smps(*write(tmp_path, core=CORE.replace("ROWS", "OBJSENSE\n  MAX\nROWS")))
-    assert form.unit == -1
+    assert form.unit < 0
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Facility location as a plain Pyomo model gives the reference optima."""
 
+import itertools
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -58,3 +60,27 @@ def test_the_reference_rows(row):
     scored = drtsp.evaluate(m, [m.open], held_out)
     expected = [float(row[column]) for column in ("test_mean", "ci_low", "ci_high")]
     assert [scored.mean, scored.ci_low, scored.ci_high] == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", [6, 7])
+@pytest.mark.parametrize(("usual", "emergency"), [(1, 1e7), (1e-8, 0.1), (1e5, 1e9), (1, 1e9)])
+def test_costs_of_any_size_give_the_optimum_or_no_claim(usual, emergency, seed):
+    random = np.random.default_rng(seed)
+    fixed, unit = random.uniform(1, 10, 4) * usual, random.uniform(1, 10, (4, 4)) * usual
+    demands = random.uniform(0.1, 1, (3, 4))
+    m = facility_model(np.arange(4.0).repeat(4).reshape(4, 4), np.ones(4))
+    m.cost.expr = sum(fixed[s] * m.open[s] for s in m.open) + sum(
+        m.demand[t]
+        * (emergency * m.emergency[t] + sum(unit[t, s] * m.assign[t, s] for s in m.open))
+        for t in m.open
+    )
+
+    def cost(opened):
+        nearest = np.where(opened, unit, emergency).min(axis=1)
+        return fixed @ opened + demands.mean(axis=0) @ nearest + 0.3 * np.linalg.norm(nearest)
+
+    truth = min(map(cost, itertools.product((0, 1), repeat=4)))
+    result = drtsp.solve(m, m.open, drtsp.Continuous(m.demand, demands), 0.3, 2)
+    assert result.exact == (emergency / usual < 1e9)
+    assert result.bound <= truth * (1 + 2e-6)
+    assert truth <= result.objective * (1 + 2e-6)
