@@ -218,7 +218,8 @@ def _remark(ax: "Axes", remarks: list[str]) -> None:
         place: dict[str, Any] = {"transform": ax.transAxes, "ha": "right", "va": "bottom"}
         backing = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
         ax.text(0.98, 0.02, "\n".join(remarks), color=GREY, fontsize="small", bbox=backing, **place)
-        ax.margins(y=0.04 + 0.06 * len(remarks))
+        low, high = ax.get_ylim()
+        ax.set_ylim(low - (high - low) * 0.09 * len(remarks), high)
 
 
 def _ring_choice(ax: "Axes", sweep: Sweep, thetas: np.ndarray, values: np.ndarray) -> _Keys:

@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from drtsp.report.curves import plot_difference, plot_objective, plot_reliability
 from drtsp.report.findings import is_tested
 from drtsp.report.site_map import map_shape, mapped_row, plot_map
@@ -14,8 +16,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 12
+# Legend entries of a plot against θ, beside one for each model.
+_MOST_EXTRA_KEYS = 4
 # Inches: a panel with its margins. Two across fill the text width of a journal page.
-_WIDTH, _HEIGHT = 4.0, 3.0
+_WIDTH, _HEIGHT = 4.0, 2.9
 _STYLE: Any = {
     # It matches a journal's Times, ships with Matplotlib, and is quick to embed.
     "font.family": "STIXGeneral",
@@ -91,20 +95,30 @@ def _figure(results: Results, plot: Callable[..., Any], panels: list[dict[str, A
     columns = min(len(panels), 2)
     rows = math.ceil(len(panels) / columns)
     width, height = (_WIDTH, _HEIGHT) if columns > 1 else (1.3 * _WIDTH, 1.2 * _HEIGHT)
-    left, bottom = 0.75, 0.48
+    left, bottom, keys = 0.75, 0.48, len(results.plan.radii) + _MOST_EXTRA_KEYS
     if plot is plot_map and results.geography:
-        left, bottom = 0.1, 0.3
-        height = 0.6 + width * min(max(map_shape(results.geography), 0.4), 1)
-    figure = Figure(figsize=(columns * width, rows * height))
+        left, bottom, keys = 0.1, 0.05, 1
+        height = 0.35 + width * min(max(map_shape(results.geography), 0.4), 1)
+    keys_across = 6 if columns > 1 else 4 if plot is plot_map else 3
+    footer = 0.1 + 0.2 * math.ceil(keys / keys_across)
+    total = columns * width, rows * height + footer
+    figure = Figure(figsize=total)
+    legend: dict[str, Any] = {}
     for number, panel in enumerate(panels):
         row, column = divmod(number, columns)
-        ax = figure.add_axes(
-            (
-                (column + left / width) / columns,
-                (rows - 1 - row + bottom / height) / rows,
-                (1 - (left + 0.12) / width) / columns,
-                (1 - (bottom + 0.3) / height) / rows,
-            )
+        corner = column * width + left, footer + (rows - 1 - row) * height + bottom
+        size = width - left - 0.12, height - bottom - 0.3
+        ax = plot(
+            results, figure.add_axes(np.divide([*corner, *size], total * 2).tolist()), **panel
         )
-        plot(results, ax, **panel)
+        # One legend below all panels hides no data.
+        own = ax.get_legend()
+        legend |= zip(
+            (text.get_text() for text in own.get_texts()), own.legend_handles, strict=True
+        )
+        own.remove()
+    figure.legend(
+        legend.values(), legend, loc="upper center", bbox_to_anchor=(0.5, footer / total[1]),
+        ncols=keys_across, fontsize="small", frameon=False, columnspacing=1.4,
+    )  # fmt: skip
     return figure

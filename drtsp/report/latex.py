@@ -8,7 +8,6 @@ from drtsp.report.tables import Table
 from drtsp.report.wording import NOTHING_BUILT
 from drtsp.study.results import Results
 
-_MODELS_ACROSS = 2
 _WRAP_ABOVE = 32
 _REPLACEMENTS = str.maketrans(
     {char: f"\\{char}" for char in "#$%&_{}"}
@@ -45,9 +44,7 @@ def latex(results: Results) -> str:
             table = tables.summary_table(results, sweep)
             caption = [f"{table.title}.", tables.summary_text(results), *cautions]
             blocks.append(_float(table, caption))
-    models = list(results.plan.radii)
-    for first in range(0, len(models), _MODELS_ACROSS):
-        table = tables.paper_table(results, 0, models[first : first + _MODELS_ACROSS])
+    for table in tables.page_tables(results):
         caption = [f"{table.title}.", *["Bold marks the chosen θ."] * bool(table.marked), *cautions]
         if any(NOTHING_BUILT in row for row in table.rows):
             caption.append(findings.DASH_NOTE)

@@ -35,7 +35,7 @@ def page(results: Results, figures: Sequence[Drawn]) -> str:
         summaries=[tables.summary_table(results, sweep) for sweep in sweeps if replicated],
         usages=[tables.usage_table(results, sweep) for sweep in sweeps if replicated],
         validations=[tables.validation_table(results, sweep) for sweep in sweeps if validated],
-        table=tables.paper_table(results, 0),
+        tables=tables.page_tables(results),
         notes=findings.notes(results),
         figures=figures,
         config=json.dumps(manifest.config, indent=2, ensure_ascii=False),

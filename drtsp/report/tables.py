@@ -12,6 +12,7 @@ from drtsp.study.rows import Row
 from drtsp.study.summary import Summary, summarise, typical_choice, usage
 
 _MOST_USED = 25
+_MODELS_ACROSS = 2
 
 
 @dataclass
@@ -61,6 +62,13 @@ def paper_table(results: Results, replication: int, models: Sequence[str] = ()) 
                 line += _paper_cells(results, row)
             table.rows.append(line)
     return table
+
+
+def page_tables(results: Results) -> list[Table]:
+    """The first replication, with as many models in a table as fit across a page."""
+    models = list(results.plan.radii)
+    starts = range(0, len(models), _MODELS_ACROSS)
+    return [paper_table(results, 0, models[start : start + _MODELS_ACROSS]) for start in starts]
 
 
 def compact_table(results: Results, sweep: Sweep) -> Table:
