@@ -10,11 +10,12 @@ from drtsp.errors import InputError
 from drtsp.solver.options import Deadline, SolverOptions
 from drtsp.solver.outcome import Outcome, Status
 
-# Solvers have no common names for the time limit and the relative gap.
+# Solvers have no common names for the time limit and the relative gap. CBC and GLPK keep their
+# gap of 0, because Pyomo does not pass on the bound at which they stop within a wider one.
 _OPTION_NAMES = {
-    "cbc": ("seconds", "ratioGap"),
+    "cbc": ("seconds", None),
     "cplex": ("timelimit", "mip_tolerances_mipgap"),
-    "glpk": ("tmlim", "mipgap"),
+    "glpk": ("tmlim", None),
     "gurobi": ("TimeLimit", "MIPGap"),
     "highs": ("time_limit", "mip_rel_gap"),
     "mosek": ("dparam.optimizer_max_time", "dparam.mio_tol_rel_gap"),
@@ -25,6 +26,7 @@ _STATUS_OF_CONDITION = {
     "optimal": Status.OPTIMAL,
     "globallyOptimal": Status.OPTIMAL,
     "maxTimeLimit": Status.TIME_LIMIT,
+    "intermediateNonInteger": Status.TIME_LIMIT,
     "infeasible": Status.INFEASIBLE,
     "unbounded": Status.UNBOUNDED,
 }
@@ -49,9 +51,11 @@ def solve_model(model: Any, options: SolverOptions | None = None) -> Outcome:
         return Outcome(status)
     objective = _objective(model)
     reported = results.problem.lower_bound if objective.sense == 1 else results.problem.upper_bound
+    if _family(options.name) == "cbc" and objective.sense == -1 and status is not Status.OPTIMAL:
+        reported = None  # Its sign depends on the version of CBC.
     bound = -math.inf * objective.sense if reported is None else float(reported)
     message = f"{options.name} ended with '{condition}'" if status is Status.FAILED else ""
-    if len(results.solution) == 0:
+    if len(results.solution) == 0 or condition == "intermediateNonInteger":
         return Outcome(
             Status.FAILED if status is Status.OPTIMAL else status, math.nan, bound, message
         )
@@ -59,7 +63,7 @@ def solve_model(model: Any, options: SolverOptions | None = None) -> Outcome:
         model.solutions.load_from(results)
     value = objective(exception=False)
     value = math.nan if value is None else float(value)
-    if status is Status.OPTIMAL and not math.isfinite(bound):
+    if status is Status.OPTIMAL and not math.isfinite(bound) and _is_continuous(model):
         bound = value  # Some interfaces give no bound for a solved linear program.
     return Outcome(status, value, bound, message)
 
@@ -95,7 +99,8 @@ def _run(model: Any, options: SolverOptions) -> Any:
     keywords: dict[str, float] = {}
     if family in _OPTION_NAMES:
         time_option, gap_option = _OPTION_NAMES[family]
-        settings[gap_option] = options.gap
+        if gap_option:
+            settings[gap_option] = options.gap
         if options.time_limit is not None:
             whole = family in ("glpk", "xpress")
             settings[time_option] = math.ceil(options.time_limit) if whole else options.time_limit
@@ -106,6 +111,12 @@ def _run(model: Any, options: SolverOptions) -> Any:
         settings["mip_abs_gap"] = 0.0
     with _quiet_pyomo():
         return solver.solve(model, load_solutions=False, options=settings, **keywords)
+
+
+def _is_continuous(model: Any) -> bool:
+    import pyomo.environ as pyo
+
+    return all(v.fixed or v.is_continuous() for v in model.component_data_objects(pyo.Var))
 
 
 def _objective(model: Any) -> Any:

@@ -1,4 +1,5 @@
 import math
+import shutil
 
 import numpy as np
 import pyomo.environ as pyo
@@ -6,6 +7,16 @@ import pytest
 
 from drtsp import InputError
 from drtsp.solver import SolverOptions, solve_model
+
+
+SOLVERS = [
+    "highs",
+    "scip_direct",
+    *(
+        pytest.param(name, marks=pytest.mark.skipif(not shutil.which(program), reason="absent"))
+        for name, program in (("cbc", "cbc"), ("glpk", "glpsol"))
+    ),
+]
 
 
 def one_variable(domain, bounds, least=None, sense=pyo.minimize):
@@ -18,12 +29,14 @@ def one_variable(domain, bounds, least=None, sense=pyo.minimize):
 
 
 @pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
-def test_every_ending_is_a_status(domain):
-    assert solve_model(one_variable(domain, (0, 1), least=2)).status == "infeasible"
+@pytest.mark.parametrize("name", SOLVERS)
+def test_every_ending_is_a_status(domain, name):
+    options = SolverOptions(name)
+    assert solve_model(one_variable(domain, (0, 1), least=2), options).status == "infeasible"
     unbounded = one_variable(domain, (0, None), least=1, sense=pyo.maximize)
-    assert solve_model(unbounded).status == "unbounded"
+    assert solve_model(unbounded, options).status == "unbounded"
     model = one_variable(domain, (0, 5), least=2)
-    outcome = solve_model(model)
+    outcome = solve_model(model, options)
     assert (outcome.status, outcome.objective, outcome.bound, model.x.value) == ("optimal", 2, 2, 2)
 
 
@@ -53,7 +66,8 @@ def test_a_time_limit_keeps_the_incumbent_and_the_bound():
     assert -1e-6 <= outcome.bound < outcome.objective == pyo.value(model.cost)
 
 
-def test_a_time_limit_before_any_incumbent_is_a_status():
-    outcome = solve_model(market_split(), SolverOptions(time_limit=0))
+@pytest.mark.parametrize("name", SOLVERS)
+def test_a_time_limit_before_any_incumbent_is_a_status(name):
+    outcome = solve_model(market_split(), SolverOptions(name, time_limit=0))
     assert outcome.status == "time_limit"
     assert math.isnan(outcome.objective)
