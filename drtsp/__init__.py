@@ -6,18 +6,21 @@ from typing import TYPE_CHECKING
 from drtsp.errors import InputError
 
 if TYPE_CHECKING:
+    from drtsp.study.case import Case, load_case
     from drtsp.twostage.api import evaluate, reformulate, solve, solve_piecewise, worst_case
     from drtsp.twostage.parameters import Binary, Continuous
     from drtsp.twostage.results import Evaluation, Result, WorstCase
 
 __all__ = [
     "Binary",
+    "Case",
     "Continuous",
     "Evaluation",
     "InputError",
     "Result",
     "WorstCase",
     "evaluate",
+    "load_case",
     "reformulate",
     "solve",
     "solve_piecewise",
@@ -26,11 +29,17 @@ __all__ = [
 
 if not TYPE_CHECKING:
     # These names need NumPy and Pyomo, which the command line must not wait for.
+    _HOMES = (
+        "drtsp.twostage.parameters",
+        "drtsp.twostage.results",
+        "drtsp.twostage.api",
+        "drtsp.study.case",
+    )
 
     def __getattr__(name: str) -> object:
         if name in __all__:
-            for module in ("parameters", "results", "api"):
-                if hasattr(home := import_module(f"drtsp.twostage.{module}"), name):
+            for module in _HOMES:
+                if hasattr(home := import_module(module), name):
                     return getattr(home, name)
         raise AttributeError(f"module 'drtsp' has no attribute {name!r}")
 

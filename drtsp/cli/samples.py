@@ -3,17 +3,13 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from drtsp.cli.arguments import ConfigName, Overrides
 from drtsp.cli.one_cell import ProbabilityChoice, ReplicationChoice
 from drtsp.errors import InputError, printable
-
-if TYPE_CHECKING:
-    from drtsp.config.schema import Config
-    from drtsp.study.problem import Problem
 
 
 def sample(
@@ -27,10 +23,11 @@ def sample(
     """Write a config's samples as files that a config can read."""
     from drtsp.report.csv_table import samples_text
     from drtsp.study.atomic import write_atomically
+    from drtsp.study.problems import load_study, only
     from drtsp.study.splits import only_train_size, train_and_test
 
-    config, problem = _load(config_name, overrides, probability)
-    draw = replication, _only_probability(problem), only_train_size(config)
+    config, problem = load_study(config_name, overrides, probability)
+    draw = replication, only("--probability", problem.probabilities), only_train_size(config)
     sets = zip(("train.csv", "test.csv"), train_and_test(config, problem, *draw), strict=True)
     files = {
         out / name: samples_text(*problem.sample_table(samples)).encode()
@@ -70,9 +67,10 @@ def evaluate(
     """Score a given decision on the training and test samples."""
     from drtsp.report.csv_table import csv_text
     from drtsp.study.facility_problem import FacilityProblem
+    from drtsp.study.problems import load_study
     from drtsp.study.splits import only_train_size, train_and_test
 
-    config, problem = _load(config_name, overrides, probability)
+    config, problem = load_study(config_name, overrides, probability)
     if isinstance(problem, FacilityProblem):
         if sites is None or values:
             raise InputError("name the open sites with --sites, such as --sites 3,17")
@@ -90,25 +88,6 @@ def evaluate(
                 records.append({"samples": role, "disruption_probability": p, **scores})
     typer.echo(csv_text(records), nl=False)
     raise typer.Exit(1 if any(record["infeasible"] for record in records) else 0)
-
-
-def _load(
-    config_name: str, overrides: list[str] | None, probability: float | None
-) -> tuple["Config", "Problem"]:
-    from drtsp.config.loading import load_config
-    from drtsp.study.problems import load_problem
-
-    chosen = [] if probability is None else [f"samples.disruption_probability={probability}"]
-    config = load_config(config_name, [*(overrides or ()), *chosen])
-    return config, load_problem(config)
-
-
-def _only_probability(problem: "Problem") -> float | None:
-    first, *others = problem.probabilities
-    if others:
-        listed = ", ".join(map(str, problem.probabilities))
-        raise InputError(f"choose one draw with --probability; the config has {listed}")
-    return first
 
 
 def _site_ids(texts: list[str], known: Sequence[str]) -> list[str]:
@@ -134,8 +113,7 @@ def _labelled_value(text: str) -> tuple[str, float]:
 
 
 def _scores(costs: Any, confidence: float) -> dict[str, Any]:
-    from drtsp.intervals import mean_interval
-    from drtsp.study.statistics import mean_and_std
+    from drtsp.intervals import mean_and_std, mean_interval
 
     mean, low, high = mean_interval(costs, confidence)
     return {

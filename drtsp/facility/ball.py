@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drtsp.errors import InputError
 from drtsp.facility.instance import Instance
 from drtsp.facility.samples import Samples
+from drtsp.norms import check_ball
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,7 @@ class Ball:
     support: Support
 
     def __post_init__(self) -> None:
-        if not 0 <= self.theta < math.inf:
-            raise InputError(f"theta must be finite and 0 or more, not {self.theta}")
-        if not self.norm >= 1:
-            raise InputError(f"norm must be 1 or more, or inf, not {self.norm}")
+        check_ball(self.theta, self.norm)
 
 
 def highest_demand(instance: Instance, samples: Samples, ball: Ball) -> np.ndarray:

@@ -48,10 +48,6 @@ class Number:
         return "point" if math.isnan(self.comma) else "comma"
 
     @property
-    def is_ambiguous(self) -> bool:
-        return self.point < self.comma or self.point > self.comma
-
-    @property
     def is_valid(self) -> bool:
         return math.isfinite(self.point) or math.isfinite(self.comma)
 

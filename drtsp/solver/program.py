@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from drtsp.solver.outcome import Status
+from drtsp.solver.outcome import Status, gap_is_closed
 from drtsp.solver.terms import ONE, Terms, stack
 
 # A block's members are indexed (*key, label). Without labels they are numbered.
@@ -132,4 +132,4 @@ def as_matrix(terms: Terms, width: int) -> tuple[Any, np.ndarray]:
 
 def is_closed(objective: float, bound: float, gap: float) -> bool:
     """Whether a bound proves an objective. Rounding has an allowance, also at an optimum of 0."""
-    return math.isfinite(objective) and objective - bound <= max(gap, 1e-9) * abs(objective) + 1e-8
+    return gap_is_closed(objective, bound + 1e-8, gap)

@@ -10,11 +10,11 @@ import numpy as np
 
 from drtsp.config.schema import Config
 from drtsp.errors import InputError, printable
+from drtsp.intervals import mean_and_std
 from drtsp.solver.outcome import Status
 from drtsp.study.plan import Task
 from drtsp.study.problem import Decision, Problem
 from drtsp.study.splits import Validation, fold_samples, train_and_test
-from drtsp.study.statistics import mean_and_std
 
 # Told the best objective and the bound of a task that is still running.
 GapListener = Callable[[Task, float, float], None]

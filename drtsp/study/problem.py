@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol, Self
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
@@ -11,12 +11,6 @@ from drtsp.solver.outcome import Status, Watcher
 Role = Literal["train", "test"]
 # First-stage values by label. For facility location: 1.0 for the id of each open site.
 Decision = dict[str, float]
-
-
-class SampleSet(Protocol):
-    def __len__(self) -> int: ...
-
-    def __getitem__(self, rows: slice | np.ndarray) -> Self: ...
 
 
 @dataclass(frozen=True)
@@ -36,7 +30,7 @@ class Answer:
 
 
 class Problem(Protocol):
-    """Samples are opaque to a study, beyond what `SampleSet` offers.
+    """Samples are opaque to a study, which only takes their `len` and indexes their rows.
 
     A problem is pickled for workers, which may have none of its files.
     """
@@ -59,7 +53,7 @@ class Problem(Protocol):
     def samples(
         self, role: Role, replication: int, probability: float | None, size: int | None = None
     ) -> Any:
-        """A `SampleSet` that depends on the seed and these arguments alone.
+        """Samples that depend on the seed and these arguments alone.
 
         It is a file's rows in their order, or `size` draws; by default, `samples.draws(role)`.
         """

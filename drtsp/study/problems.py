@@ -1,9 +1,17 @@
 """The problem that a config describes."""
 
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from drtsp.config.loading import load_config
 from drtsp.config.schema import Config
+from drtsp.errors import InputError
 from drtsp.solver.pyomo_models import require_solver
 from drtsp.study.facility_problem import FacilityProblem
 from drtsp.study.problem import Problem
+
+Value = TypeVar("Value")
 
 
 def load_problem(config: Config) -> Problem:
@@ -15,3 +23,20 @@ def load_problem(config: Config) -> Problem:
 
         return GeneralProblem(config)
     return FacilityProblem(config)
+
+
+def load_study(
+    source: str | Path, overrides: Sequence[str] | None, probability: float | None = None
+) -> tuple[Config, Problem]:
+    """A config and its problem, narrowed to one disruption probability if that is given."""
+    chosen = [] if probability is None else [f"samples.disruption_probability={probability}"]
+    config = load_config(source, [*(overrides or ()), *chosen])
+    return config, load_problem(config)
+
+
+def only(argument: str, values: Sequence[Value]) -> Value:
+    """The config's one value; with several, the user must choose by the named argument."""
+    if len(values) > 1:
+        listed = ", ".join(map(str, values))
+        raise InputError(f"choose one with {argument}; the config has {listed}")
+    return values[0]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from drtsp.errors import InputError
+from drtsp.intervals import t_interval
 from drtsp.study.cells import Cell
 from drtsp.study.choosing import (
     Score,
@@ -20,7 +21,6 @@ from drtsp.study.folder import ResultFolder
 from drtsp.study.geography import Geography
 from drtsp.study.plan import Plan, Task
 from drtsp.study.rows import Row
-from drtsp.study.statistics import t_interval
 
 
 @dataclass(frozen=True)

@@ -1,29 +1,9 @@
-"""Intervals for means and shares, and the chance that a promise holds."""
+"""The interval for a share, and the chance that a promise holds."""
 
 import math
-from collections.abc import Sequence
-
-import numpy as np
 
 # An objective and a test mean that are equal in theory may differ by rounding.
 _ROUNDING = 1e-9
-
-
-def t_interval(mean: float, std: float, count: int, confidence: float) -> tuple[float, float]:
-    """Student's t interval; NaN where there are too few values, or one is infinite."""
-    if count < 2 or not math.isfinite(mean):
-        return math.nan, math.nan
-    from scipy.special import stdtrit
-
-    half_width = float(stdtrit(count - 1, (1 + confidence) / 2)) * std / math.sqrt(count)
-    return mean - half_width, mean + half_width
-
-
-def mean_and_std(values: Sequence[float] | np.ndarray) -> tuple[float, float]:
-    with np.errstate(invalid="ignore"):
-        mean = float(np.mean(values)) if len(values) else math.nan
-    has_spread = len(values) > 1 and math.isfinite(mean)
-    return mean, float(np.std(values, ddof=1)) if has_spread else math.nan
 
 
 def share_interval(hits: int, count: int, confidence: float) -> tuple[float, float, float]:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drtsp.intervals import mean_interval
+from drtsp.intervals import mean_and_std, mean_interval
 from drtsp.study.results import Sweep
 from drtsp.study.rows import Row
-from drtsp.study.statistics import covers, mean_and_std, share_interval
+from drtsp.study.statistics import covers, share_interval
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Real
 
 import numpy as np
 
 from drtsp.errors import InputError
-from drtsp.norms import flip_budget
+from drtsp.norms import check_ball, flip_budget, worst_step
 
 
 @dataclass(frozen=True)
@@ -94,30 +93,12 @@ class Region:
         for count in range(len(flippable) + 1) if len(sliding) else [len(flippable)]:
             step, radius = np.zeros(len(slopes)), self.radius_after(np.ones(count))
             step[flippable[:count]] = 1
-            spent = _spend(gains[sliding] * scale, room[sliding] / scale, radius, self.norm)
+            spent = worst_step(
+                gains[sliding] * scale, room[None, sliding] / scale, radius, self.norm
+            )[0]
             step[sliding] = np.minimum(spent * scale, room[sliding])
             steps.append(step)
         return self.centre + np.sign(slopes) * max(steps, key=lambda step: step @ gains)
-
-
-def _spend(gains: np.ndarray, room: np.ndarray, radius: float, norm: float) -> np.ndarray:
-    """The step within `room`, of length at most `radius`, that gains most."""
-    step, unsettled = np.zeros(len(gains)), np.arange(len(gains))
-    while len(unsettled) and radius > 0:
-        relative = gains[unsettled] / gains[unsettled].max()
-        if norm == 1:
-            shares = (np.arange(len(relative)) == relative.argmax()).astype(float)
-        else:
-            shares = relative ** (1 / (norm - 1))
-        step[unsettled] = radius * shares / np.linalg.norm(shares, norm)
-        capped = unsettled[step[unsettled] > room[unsettled]]
-        if not len(capped):
-            break
-        step[unsettled] = 0
-        step[capped] = room[capped]
-        radius *= max(0.0, 1 - ((room[capped] / radius) ** norm).sum()) ** (1 / norm)
-        unsettled = np.setdiff1d(unsettled, capped)
-    return step
 
 
 @dataclass(frozen=True)
@@ -127,10 +108,7 @@ class Ball:
     support: Support
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.theta, Real) and 0 <= self.theta < math.inf):
-            raise InputError(f"theta must be a finite number, 0 or more, not {self.theta!r}")
-        if not (isinstance(self.norm, Real) and self.norm >= 1):
-            raise InputError(f"norm must be a number from 1 to math.inf, not {self.norm!r}")
+        check_ball(self.theta, self.norm)
 
     def around(self, sample: np.ndarray, used: np.ndarray) -> Region:
         """Only the `used` parameters move; the others could only waste distance."""

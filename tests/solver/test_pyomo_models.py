@@ -8,7 +8,6 @@ import pytest
 from drtsp import InputError
 from drtsp.solver import SolverOptions, solve_model
 
-
 SOLVERS = [
     "highs",
     "scip_direct",

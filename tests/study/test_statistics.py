@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 
 from drtsp.config.loading import load_config
-from drtsp.intervals import mean_interval
+from drtsp.intervals import mean_interval, t_interval
 from drtsp.solver import Status
 from drtsp.study.cells import Cell, scored
 from drtsp.study.choosing import paper_radius
 from drtsp.study.problems import load_problem
 from drtsp.study.rows import Row
-from drtsp.study.statistics import t_interval
 
 
 def test_interval_matches_a_hand_calculation():
