@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 from drtsp.errors import InputError
 
 if TYPE_CHECKING:
-    from drtsp.study.case import Case, load_case
+    from drtsp.study.facility.case import Case, load_case
     from drtsp.twostage.api import evaluate, reformulate, solve, solve_piecewise, worst_case
-    from drtsp.twostage.parameters import Binary, Continuous
+    from drtsp.twostage.modelling.parameters import Binary, Continuous
     from drtsp.twostage.results import Evaluation, Result, WorstCase
 
 __all__ = [
@@ -30,10 +30,10 @@ __all__ = [
 if not TYPE_CHECKING:
     # These names need NumPy and Pyomo, which the command line must not wait for.
     _HOMES = (
-        "drtsp.twostage.parameters",
+        "drtsp.twostage.modelling.parameters",
         "drtsp.twostage.results",
         "drtsp.twostage.api",
-        "drtsp.study.case",
+        "drtsp.study.facility.case",
     )
 
     def __getattr__(name: str) -> object:

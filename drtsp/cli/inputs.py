@@ -39,7 +39,7 @@ def init(
 ) -> None:
     """Write a commented config for your files, or for examples."""
     from drtsp.config.loading import apply_override
-    from drtsp.study import starter_example
+    from drtsp.study.facility import starter_example
 
     if sites and sites.lower().endswith((".yaml", ".yml")):
         raise InputError(f"SITES is a table; to name the config, write --out {printable(sites)}")
@@ -72,7 +72,7 @@ def init(
 
 def _write_config(document: dict[str, Any], out: Path) -> list[str]:
     from drtsp.config.writing import commented_yaml, with_paths_from
-    from drtsp.study.starter import complete_config
+    from drtsp.study.facility.starter import complete_config
 
     try:
         # Warnings about keys that are not filled in yet would mislead. The check repeats the rest.

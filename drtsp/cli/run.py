@@ -13,8 +13,8 @@ from drtsp.cli.arguments import ConfigName, NoPlots, Overrides
 from drtsp.errors import InputError, printable
 
 if TYPE_CHECKING:
-    from drtsp.study.folder import ResultFolder
     from drtsp.study.runner import Backend, Study
+    from drtsp.study.storage.folder import ResultFolder
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
@@ -46,9 +46,9 @@ def run(
         os.environ.setdefault(variable, "1")
 
     from drtsp.config.loading import load_config
-    from drtsp.study.folder import ResultFolder
     from drtsp.study.problems import load_problem
     from drtsp.study.runner import Study
+    from drtsp.study.storage.folder import ResultFolder
 
     config, name = load_config(config_name, overrides or ()), Path(config_name).stem
     folder = ResultFolder(out or Path("results", name))
@@ -66,7 +66,7 @@ def report(
     no_plots: NoPlots = False,
 ) -> None:
     """Rebuild a result folder's reports from its stored cells."""
-    from drtsp.study.folder import ResultFolder
+    from drtsp.study.storage.folder import ResultFolder
 
     folder = ResultFolder(path)
     folder.manifest()

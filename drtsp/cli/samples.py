@@ -22,9 +22,9 @@ def sample(
 ) -> None:
     """Write a config's samples as files that a config can read."""
     from drtsp.report.csv_table import samples_text
-    from drtsp.study.atomic import write_atomically
     from drtsp.study.problems import load_study, only
     from drtsp.study.splits import only_train_size, train_and_test
+    from drtsp.study.storage.atomic import write_atomically
 
     config, problem = load_study(config_name, overrides, probability)
     draw = replication, only("--probability", problem.probabilities), only_train_size(config)
@@ -66,7 +66,7 @@ def evaluate(
 ) -> None:
     """Score a given decision on the training and test samples."""
     from drtsp.report.csv_table import csv_text
-    from drtsp.study.facility_problem import FacilityProblem
+    from drtsp.study.facility.problem import FacilityProblem
     from drtsp.study.problems import load_study
     from drtsp.study.splits import only_train_size, train_and_test
 

@@ -9,7 +9,7 @@ def _show(asked: bool) -> None:
     if not asked:
         return
     from drtsp.solver.versions import solver_versions
-    from drtsp.study.manifest import package_versions
+    from drtsp.study.storage.manifest import package_versions
 
     versions = package_versions()
     for name, version in {"drtsp": versions.pop("drtsp"), **solver_versions(), **versions}.items():

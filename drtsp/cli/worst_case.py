@@ -24,7 +24,7 @@ def worst_case(
     from drtsp.cli.one_cell import choose_cell
     from drtsp.report.csv_table import samples_text
     from drtsp.solver.outcome import Status
-    from drtsp.study.atomic import write_atomically
+    from drtsp.study.storage.atomic import write_atomically
 
     problem, label, radius, train = choose_cell(
         config_name, overrides, model, theta, probability, replication

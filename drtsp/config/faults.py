@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from drtsp.config.grid import Range
 from drtsp.config.schema import Config
 from drtsp.config.yaml_document import Place
-from drtsp.readers.names import nearest
+from drtsp.readers.tables.names import nearest
 
 
 def describe(error: ValidationError, document: Any) -> tuple[Place, str]:

@@ -10,8 +10,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from drtsp.config.fields import Count, File, Probability, Section, Text
-from drtsp.readers.periods import period_length
-from drtsp.readers.source import HistoryRules, Source
+from drtsp.readers.histories.periods import period_length
+from drtsp.readers.tables.source import HistoryRules, Source
 
 FILE_KEYS = ("sites", "customers", "costs", "train", "test", "history", "demand_history")
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}

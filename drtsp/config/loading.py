@@ -20,7 +20,7 @@ from drtsp.config.yaml_document import (
     parse_document,
 )
 from drtsp.errors import InputError, printable
-from drtsp.readers.names import nearest
+from drtsp.readers.tables.names import nearest
 
 # With all their keys commented out, these mean their defaults.
 OPTIONAL_SECTIONS = ("samples", "solver", "support", "choose_theta")

@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from drtsp.errors import InputError, printable
-from drtsp.readers.text import marked_encoding, unix_lines
+from drtsp.readers.tables.text import marked_encoding, unix_lines
 
 MAX_BYTES = 2**18
 MAX_DEPTH = 20

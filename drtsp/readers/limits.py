@@ -1,6 +1,6 @@
 """The largest input that is read. docs/reference-files.md lists these."""
 
-from drtsp.readers.source import Source
+from drtsp.readers.tables.source import Source
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 512 * 2**20

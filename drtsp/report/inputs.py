@@ -9,9 +9,9 @@ from rich.cells import cell_len
 
 from drtsp.config.schema import Config
 from drtsp.errors import printable
-from drtsp.readers.names import some
-from drtsp.readers.reading import Reading
-from drtsp.study.facility_problem import FacilityProblem
+from drtsp.readers.tables.names import some
+from drtsp.readers.tables.reading import Reading
+from drtsp.study.facility.problem import FacilityProblem
 from drtsp.study.problem import Problem, Role
 from drtsp.study.runner import count_cells
 

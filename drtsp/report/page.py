@@ -7,7 +7,7 @@ from importlib import resources
 
 from drtsp.errors import printable
 from drtsp.report import findings, tables
-from drtsp.report.figures import Drawn
+from drtsp.report.plots.figures import Drawn
 from drtsp.study.results import Results
 
 

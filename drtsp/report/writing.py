@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from drtsp.report.csv_table import csv_files
-from drtsp.report.figures import figures
 from drtsp.report.latex import latex
 from drtsp.report.markdown import markdown
 from drtsp.report.page import page
-from drtsp.study.atomic import write_atomically
-from drtsp.study.folder import REPORTS
+from drtsp.report.plots.figures import figures
 from drtsp.study.results import Results
+from drtsp.study.storage.atomic import write_atomically
+from drtsp.study.storage.folder import REPORTS
 
 
 def write_reports(results: Results, folder: Path, *, plots: bool) -> None:

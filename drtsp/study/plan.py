@@ -9,9 +9,9 @@ from pydantic import BaseModel, ConfigDict
 
 from drtsp.config.choice import ChoiceConfig
 from drtsp.config.schema import Config
-from drtsp.study.digests import digest
 from drtsp.study.problem import Problem
 from drtsp.study.splits import Validation
+from drtsp.study.storage.digests import digest
 
 
 class Task(NamedTuple):

@@ -8,7 +8,7 @@ from drtsp.config.loading import load_config
 from drtsp.config.schema import Config
 from drtsp.errors import InputError
 from drtsp.solver.pyomo_models import require_solver
-from drtsp.study.facility_problem import FacilityProblem
+from drtsp.study.facility.problem import FacilityProblem
 from drtsp.study.problem import Problem
 
 Value = TypeVar("Value")
@@ -19,7 +19,7 @@ def load_problem(config: Config) -> Problem:
     if config.solver.name != "highs":
         require_solver(config.solver.name)
     if config.is_general:
-        from drtsp.study.general_problem import GeneralProblem
+        from drtsp.study.general.problem import GeneralProblem
 
         return GeneralProblem(config)
     return FacilityProblem(config)

@@ -17,10 +17,10 @@ from drtsp.study.choosing import (
     validated_radius,
     validation_score,
 )
-from drtsp.study.folder import ResultFolder
-from drtsp.study.geography import Geography
+from drtsp.study.facility.geography import Geography
 from drtsp.study.plan import Plan, Task
 from drtsp.study.rows import Row
+from drtsp.study.storage.folder import ResultFolder
 
 
 @dataclass(frozen=True)

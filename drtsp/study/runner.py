@@ -5,13 +5,13 @@ from contextlib import closing
 
 from drtsp.config.schema import Config
 from drtsp.study.cells import Cell, CellSolver, GapListener
-from drtsp.study.digests import digest
-from drtsp.study.facility_problem import FacilityProblem
-from drtsp.study.folder import Archived, ResultFolder
-from drtsp.study.manifest import make_manifest
+from drtsp.study.facility.problem import FacilityProblem
 from drtsp.study.plan import Task, make_plan
 from drtsp.study.problem import Problem
 from drtsp.study.splits import check_splits
+from drtsp.study.storage.digests import digest
+from drtsp.study.storage.folder import Archived, ResultFolder
+from drtsp.study.storage.manifest import make_manifest
 from drtsp.study.workers import Finished
 
 Backend = Callable[[CellSolver, Sequence[Task], GapListener], Finished]

@@ -10,11 +10,11 @@ from drtsp.errors import InputError
 from drtsp.intervals import mean_interval
 from drtsp.solver.options import SolverOptions
 from drtsp.solver.pyomo_models import require_solver
-from drtsp.twostage.adversary import expectation
 from drtsp.twostage.assessment import check_decision, realised_costs, worst_case_of
-from drtsp.twostage.declaration import Declaration, Uncertain, declare
+from drtsp.twostage.modelling.declaration import Declaration, Uncertain, declare
 from drtsp.twostage.problem import Problem
 from drtsp.twostage.results import Evaluation, Result, WorstCase
+from drtsp.twostage.scenarios.adversary import expectation
 from drtsp.twostage.solving import pyomo_form, solve_problem
 
 Method = Literal["auto", "exact", "literal"]

@@ -8,13 +8,13 @@ import numpy as np
 from drtsp.errors import InputError
 from drtsp.solver.options import Deadline, SolverOptions
 from drtsp.solver.outcome import Status
-from drtsp.twostage.adversary import Adversary, Finding, expectation
 from drtsp.twostage.ball import Region
 from drtsp.twostage.bounds import Bounds
 from drtsp.twostage.form import Rows, StandardForm
 from drtsp.twostage.problem import Problem
 from drtsp.twostage.recourse import FEASIBILITY, Recourse, UnfinishedError
 from drtsp.twostage.results import WorstCase
+from drtsp.twostage.scenarios.adversary import Adversary, Finding, expectation
 from drtsp.twostage.solving import upper_bound
 
 _GAP = 1e-6

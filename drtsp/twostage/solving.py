@@ -14,10 +14,10 @@ from drtsp.twostage.absorption import absorbed
 from drtsp.twostage.bounds import Bounds, decision_in
 from drtsp.twostage.choice import Choice, choose
 from drtsp.twostage.copies import one_copy_each
-from drtsp.twostage.every_scenario import can_list_scenarios
-from drtsp.twostage.generation import Generation
 from drtsp.twostage.problem import Problem
 from drtsp.twostage.results import Result
+from drtsp.twostage.scenarios.every_scenario import can_list_scenarios
+from drtsp.twostage.scenarios.generation import Generation
 
 METHODS = ("auto", "exact", "literal")
 # Of a time limit, the upper bound may take this much before the lower bound has its turn.

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from drtsp.config.loading import load_config
 from drtsp.errors import InputError
-from drtsp.readers.costs import read_costs
-from drtsp.readers.or_library import read_or_library
-from drtsp.readers.samples import read_observations
-from drtsp.readers.sites import Places, read_sites
-from drtsp.readers.source import HistoryRules
+from drtsp.readers.histories.samples import read_observations
+from drtsp.readers.networks.costs import read_costs
+from drtsp.readers.networks.or_library import read_or_library
+from drtsp.readers.networks.sites import Places, read_sites
+from drtsp.readers.tables.source import HistoryRules
 from tests.readers.saving import as_workbook, roster, saved
 
 SPLINTERS = [

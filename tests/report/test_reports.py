@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from drtsp import InputError, report
 from drtsp.cli import main
-from drtsp.readers.table import read_table
+from drtsp.readers.tables.table import read_table
 from drtsp.report import csv_table, terminal
 from tests.study.running import rows
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from drtsp.solver import Status
-from drtsp.study.facility_problem import FacilityProblem
+from drtsp.study.facility.problem import FacilityProblem
 from drtsp.study.problem import Answer
 from tests.study.running import rows
 

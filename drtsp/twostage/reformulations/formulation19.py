@@ -1,9 +1,9 @@
 """(19): a copy of the recourse for each vertex of each 1-norm ball."""
 
-from drtsp.twostage.every_scenario import can_list_scenarios, every_scenario
 from drtsp.twostage.problem import Problem
 from drtsp.twostage.reformulations import conditions
 from drtsp.twostage.reformulations.definition import Reformulation
+from drtsp.twostage.scenarios.every_scenario import can_list_scenarios, every_scenario
 
 
 def _suits(problem: Problem) -> bool:

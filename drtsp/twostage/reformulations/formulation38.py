@@ -3,10 +3,10 @@
 import math
 
 from drtsp.norms import flip_budget
-from drtsp.twostage.every_scenario import every_scenario
 from drtsp.twostage.problem import Problem
 from drtsp.twostage.reformulations import conditions
 from drtsp.twostage.reformulations.definition import Reformulation
+from drtsp.twostage.scenarios.every_scenario import every_scenario
 
 
 def _suits(problem: Problem) -> bool:

@@ -1,0 +1,1 @@
+"""Observations of outages and demand, in every layout."""

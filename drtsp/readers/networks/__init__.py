@@ -1,0 +1,1 @@
+"""Sites, customers and costs."""

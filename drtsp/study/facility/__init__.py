@@ -1,0 +1,1 @@
+"""Facility location as a problem for a study."""

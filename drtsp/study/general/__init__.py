@@ -1,0 +1,1 @@
+"""A Pyomo model or SMPS files as a problem for a study."""

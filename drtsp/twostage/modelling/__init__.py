@@ -1,0 +1,1 @@
+"""A user's Pyomo model and declarations into the standard form."""

@@ -1,0 +1,1 @@
+"""Worst points of the balls, and the methods that generate them."""
