@@ -3,13 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from drtsp.errors import InputError
+from drtsp._errors import InputError
 
 if TYPE_CHECKING:
-    from drtsp.study.facility.case import Case, load_case
-    from drtsp.twostage.api import evaluate, reformulate, solve, solve_piecewise, worst_case
-    from drtsp.twostage.modelling.parameters import Binary, Continuous
-    from drtsp.twostage.results import Evaluation, Result, WorstCase
+    from drtsp._study.facility.case import Case, load_case
+    from drtsp._twostage.api import evaluate, reformulate, solve, solve_piecewise, worst_case
+    from drtsp._twostage.modelling.parameters import Binary, Continuous
+    from drtsp._twostage.results import Evaluation, Result, WorstCase
 
 __all__ = [
     "Binary",
@@ -30,10 +30,10 @@ __all__ = [
 if not TYPE_CHECKING:
     # These names need NumPy and Pyomo, which the command line must not wait for.
     _HOMES = (
-        "drtsp.twostage.modelling.parameters",
-        "drtsp.twostage.results",
-        "drtsp.twostage.api",
-        "drtsp.study.facility.case",
+        "drtsp._twostage.modelling.parameters",
+        "drtsp._twostage.results",
+        "drtsp._twostage.api",
+        "drtsp._study.facility.case",
     )
 
     def __getattr__(name: str) -> object:

@@ -1,4 +1,4 @@
-from drtsp.cli import main
+from drtsp._cli import main
 
 if __name__ == "__main__":
     main()

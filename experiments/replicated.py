@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from pathlib import Path
 
-from drtsp.study.statistics import share_interval
+from drtsp._study.statistics import share_interval
 
 ROOT = Path(__file__).parents[1]
 NAME = "table2-replicated"

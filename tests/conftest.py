@@ -5,7 +5,7 @@ import pytest
 import yaml
 from hypothesis import settings
 
-from drtsp.cli import main
+from drtsp._cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -1,11 +1,11 @@
 """Reliable facility location: the paper's models, as printed and by an exact decomposition."""
 
-from drtsp.facility.ball import Support
-from drtsp.facility.instance import Instance
-from drtsp.facility.recourse import realised_costs
-from drtsp.facility.samples import Samples
-from drtsp.facility.solution import Solution
-from drtsp.facility.solving import build, solve, worst_case
+from drtsp.facility._ball import Support
+from drtsp.facility._instance import Instance
+from drtsp.facility._recourse import realised_costs
+from drtsp.facility._samples import Samples
+from drtsp.facility._solution import Solution
+from drtsp.facility._solving import build, solve, worst_case
 
 __all__ = [
     "Instance",

@@ -1,7 +1,7 @@
 """The only code that talks to solvers: options, limits and statuses."""
 
-from drtsp.solver.options import SolverOptions
-from drtsp.solver.outcome import Outcome, Status
-from drtsp.solver.pyomo_models import solve_model
+from drtsp.solver._options import SolverOptions
+from drtsp.solver._outcome import Outcome, Status
+from drtsp.solver._pyomo_models import solve_model
 
 __all__ = ["Outcome", "SolverOptions", "Status", "solve_model"]

@@ -21,7 +21,7 @@ def command_seconds(*arguments: str) -> float:
 
 def reports() -> Finding:
     """`drtsp report` less starting up and reading the cells, which a run does anyway."""
-    read = "import sys, drtsp.cli, drtsp.study.results as r; r.load_results(sys.argv[1])"
+    read = "import sys, drtsp._cli, drtsp._study.results as r; r.load_results(sys.argv[1])"
     with tempfile.TemporaryDirectory() as folder:
         command_seconds("-m", "drtsp", "run", "table2", "--out", folder)
         added = [

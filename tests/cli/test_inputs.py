@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from drtsp.config.loading import load_config
-from drtsp.study.problems import load_problem
+from drtsp._config.loading import load_config
+from drtsp._study.problems import load_problem
 from tests.readers.saving import as_csv, as_workbook
 
 SITES = "id,fixed_cost,x,y\nA,5,0,0\nB,6,3,4\n"

@@ -75,8 +75,8 @@ def test_a_refusal_names_the_key_and_needs_little_memory(tmp_path, case):
 
 def test_plain_csv_imports_no_heavy_package():
     script = (
-        "import sys; from drtsp.config.loading import load_config\n"
-        "from drtsp.study.facility.inputs import read_inputs; read_inputs(load_config('table2'))\n"
+        "import sys; from drtsp._config.loading import load_config\n"
+        "from drtsp._study.facility.inputs import read_inputs; read_inputs(load_config('table2'))\n"
         "print(*{'pandas', 'python_calamine', 'charset_normalizer', 'pyomo'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""

@@ -5,11 +5,11 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from drtsp.bundled import bundled_configs
-from drtsp.config.json_schema import config_schema
-from drtsp.config.loading import validated
-from drtsp.config.yaml_document import parse_document
-from drtsp.errors import InputError
+from drtsp._bundled import bundled_configs
+from drtsp._config.json_schema import config_schema
+from drtsp._config.loading import validated
+from drtsp._config.yaml_document import parse_document
+from drtsp._errors import InputError
 
 ROOT = Path(__file__).parents[2]
 VALIDATOR = jsonschema.Draft202012Validator(config_schema())

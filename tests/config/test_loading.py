@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from drtsp.config.loading import load_config
-from drtsp.errors import InputError
+from drtsp._config.loading import load_config
+from drtsp._errors import InputError
 
 BASE = "instance:\n  sites: cui49\ntheta: 0.1\n"
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from drtsp import facility
-from drtsp.facility.decomposition import assignment
+from drtsp.facility._decomposition import assignment
 from drtsp.solver import SolverOptions
 from tests.facility.definition import KINDS, optimum, random_case, total_cost
 

@@ -6,9 +6,9 @@ import io
 import numpy as np
 import openpyxl
 
-from drtsp.readers.histories.roster import Roster
-from drtsp.readers.tables.names import IdIndex
-from drtsp.readers.tables.source import Source
+from drtsp._readers.histories.roster import Roster
+from drtsp._readers.tables.names import IdIndex
+from drtsp._readers.tables.source import Source
 
 
 def saved(folder, content, name="table.csv", **settings):

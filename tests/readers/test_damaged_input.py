@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from drtsp.config.loading import load_config
-from drtsp.errors import InputError
-from drtsp.readers.histories.samples import read_observations
-from drtsp.readers.networks.costs import read_costs
-from drtsp.readers.networks.or_library import read_or_library
-from drtsp.readers.networks.sites import Places, read_sites
-from drtsp.readers.tables.source import HistoryRules
+from drtsp._config.loading import load_config
+from drtsp._errors import InputError
+from drtsp._readers.histories.samples import read_observations
+from drtsp._readers.networks.costs import read_costs
+from drtsp._readers.networks.or_library import read_or_library
+from drtsp._readers.networks.sites import Places, read_sites
+from drtsp._readers.tables.source import HistoryRules
 from tests.readers.saving import as_workbook, roster, saved
 
 SPLINTERS = [

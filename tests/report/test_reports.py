@@ -13,9 +13,10 @@ from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
 from drtsp import InputError, report
-from drtsp.cli import main
-from drtsp.readers.tables.table import read_table
-from drtsp.report import csv_table, terminal
+from drtsp._cli import main
+from drtsp._readers.tables.table import read_table
+from drtsp.report import _csv_table as csv_table
+from drtsp.report import _terminal as terminal
 from tests.study.running import rows
 
 NAMES = {

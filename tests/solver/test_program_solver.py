@@ -3,10 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
-from drtsp.solver.options import Deadline
-from drtsp.solver.program import Program
-from drtsp.solver.program_solver import ProgramSolver
-from drtsp.solver.terms import Terms
+from drtsp.solver._options import Deadline
+from drtsp.solver._program import Program
+from drtsp.solver._program_solver import ProgramSolver
+from drtsp.solver._terms import Terms
 
 
 def nearest_point(target, exponent, *, total, integer=False):

@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 from drtsp import facility
-from drtsp.config.choice import ChoiceConfig
+from drtsp._config.choice import ChoiceConfig
+from drtsp._study.cells import Cell, scored
+from drtsp._study.choosing import Score, relative_noise, validated_radius, validation_score
+from drtsp._study.results import Curve, Sweep
+from drtsp._study.rows import Row
+from drtsp._study.splits import Validation, fold_samples
+from drtsp._study.summary import typical_choice
 from drtsp.solver import Status
-from drtsp.study.cells import Cell, scored
-from drtsp.study.choosing import Score, relative_noise, validated_radius, validation_score
-from drtsp.study.results import Curve, Sweep
-from drtsp.study.rows import Row
-from drtsp.study.splits import Validation, fold_samples
-from drtsp.study.summary import typical_choice
 from tests.study.running import rows
 
 SCHEMES = [

@@ -3,13 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from drtsp.config.loading import load_config
-from drtsp.intervals import mean_interval, t_interval
+from drtsp._config.loading import load_config
+from drtsp._intervals import mean_interval, t_interval
+from drtsp._study.cells import Cell, scored
+from drtsp._study.choosing import paper_radius
+from drtsp._study.problems import load_problem
+from drtsp._study.rows import Row
 from drtsp.solver import Status
-from drtsp.study.cells import Cell, scored
-from drtsp.study.choosing import paper_radius
-from drtsp.study.problems import load_problem
-from drtsp.study.rows import Row
 
 
 def test_interval_matches_a_hand_calculation():

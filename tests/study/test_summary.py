@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from drtsp._study.facility.problem import FacilityProblem
+from drtsp._study.problem import Answer
 from drtsp.solver import Status
-from drtsp.study.facility.problem import FacilityProblem
-from drtsp.study.problem import Answer
 from tests.study.running import rows
 
 STUDY = {

@@ -8,11 +8,11 @@ from contextlib import ExitStack
 
 import pytest
 
-from drtsp.bundled import bundled_instances
+from drtsp._bundled import bundled_instances
+from drtsp._study.cells import Cell
+from drtsp._study.plan import Task
+from drtsp._study.workers import solve_in_processes
 from drtsp.solver import Status
-from drtsp.study.cells import Cell
-from drtsp.study.plan import Task
-from drtsp.study.workers import solve_in_processes
 from tests.study.running import CELLS, STUDY, numbers, started, stored, wait_until
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import drtsp
-from drtsp.solver import options
+from drtsp.solver import _options as options
 from tests.twostage.definition import random_case
 
 

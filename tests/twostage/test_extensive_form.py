@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 from scipy.optimize import linprog
 
 import drtsp
-from drtsp.twostage.scenarios import adversary, dual_search, every_scenario
+from drtsp._twostage.scenarios import adversary, dual_search, every_scenario
 
 PARAMETERS, ROWS, SAMPLES = 4, 3, 2
 

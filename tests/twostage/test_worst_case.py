@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.optimize import linprog
 
 import drtsp
-from drtsp.twostage.scenarios import adversary, dual_search
+from drtsp._twostage.scenarios import adversary, dual_search
 from tests.twostage.definition import random_case
 
 

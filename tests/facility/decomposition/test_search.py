@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from drtsp import InputError, facility
-from drtsp.facility import literal
-from drtsp.facility.ball import Ball
-from drtsp.facility.decomposition import search
-from drtsp.facility.decomposition.region import Region
-from drtsp.facility.models import MODELS
+from drtsp.facility import _literal as literal
+from drtsp.facility._ball import Ball
+from drtsp.facility._decomposition import search
+from drtsp.facility._decomposition.region import Region
+from drtsp.facility._models import MODELS
 from drtsp.solver import solve_model
-from drtsp.solver.options import Deadline
+from drtsp.solver._options import Deadline
 from tests.facility.definition import KINDS, random_case
 
 CELLS = [(12, 0.3), (12, 0.6), (16, 2), (23, 0.4), (23, 2.3), (30, 0.1), (42, 1), (42, 1.5)]

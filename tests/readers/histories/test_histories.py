@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from drtsp.errors import InputError
-from drtsp.readers.histories.samples import read_observations
-from drtsp.readers.tables.source import HistoryRules
+from drtsp._errors import InputError
+from drtsp._readers.histories.samples import read_observations
+from drtsp._readers.tables.source import HistoryRules
 from tests.readers.saving import as_csv, as_workbook, roster, saved
 
 ROSTER = roster("A", "007", names=["Aachen", "Bonn"])

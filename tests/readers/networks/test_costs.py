@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from drtsp.errors import InputError
-from drtsp.readers.networks.costs import read_costs
-from drtsp.readers.networks.sites import Places
+from drtsp._errors import InputError
+from drtsp._readers.networks.costs import read_costs
+from drtsp._readers.networks.sites import Places
 from tests.readers.saving import as_workbook, saved
 
 SITES = Places(["A", "007"], None, names=["Aachen", "Bonn"])

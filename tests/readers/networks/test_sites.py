@@ -1,8 +1,8 @@
 import pytest
 
-from drtsp.errors import InputError
-from drtsp.readers.networks.sites import read_customers, read_sites
-from drtsp.readers.tables.source import Source
+from drtsp._errors import InputError
+from drtsp._readers.networks.sites import read_customers, read_sites
+from drtsp._readers.tables.source import Source
 from tests.readers.saving import as_workbook, saved
 from tests.shared_files import SHARED, needs_shared
 

@@ -10,12 +10,12 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from drtsp import InputError
-from drtsp.readers.smps.problem import read_smps
+from drtsp._readers.smps.problem import read_smps
+from drtsp._study.storage.digests import digest
+from drtsp._twostage.ball import Support
+from drtsp._twostage.problem import Problem
+from drtsp._twostage.solving import solve_problem
 from drtsp.solver import SolverOptions
-from drtsp.study.storage.digests import digest
-from drtsp.twostage.ball import Support
-from drtsp.twostage.problem import Problem
-from drtsp.twostage.solving import solve_problem
 from tests.readers.smps.example import CORE, STOCH, TIME, write
 from tests.shared_files import SHARED, needs_shared
 

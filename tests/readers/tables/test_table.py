@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from drtsp.errors import InputError
-from drtsp.readers.tables.table import read_table
+from drtsp._errors import InputError
+from drtsp._readers.tables.table import read_table
 from tests.readers.saving import as_csv, as_workbook, book_bytes, saved
 
 NAMES = ["id", "cost"]

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from drtsp.config.loading import load_config
-from drtsp.study.problems import load_problem
+from drtsp._config.loading import load_config
+from drtsp._study.problems import load_problem
 
 
 def draw(role, *overrides, replication=0):

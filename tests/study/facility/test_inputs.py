@@ -6,8 +6,8 @@ import pickle
 import numpy as np
 import pytest
 
-from drtsp.config.loading import validated
-from drtsp.study.problems import load_problem
+from drtsp._config.loading import validated
+from drtsp._study.problems import load_problem
 from tests.shared_files import SHARED, needs_shared
 
 ONE_SAMPLE = {"train": 1, "test": 0, "demand": "instance"}

@@ -8,9 +8,9 @@ import highspy
 import pytest
 import yaml
 
-from drtsp.config.loading import load_config
-from drtsp.study.problems import load_problem
-from drtsp.study.storage.digests import digest
+from drtsp._config.loading import load_config
+from drtsp._study.problems import load_problem
+from drtsp._study.storage.digests import digest
 from tests.readers.smps.example import write
 from tests.shared_files import SHARED, needs_shared
 

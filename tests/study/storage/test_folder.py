@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from drtsp._study.facility.problem import FacilityProblem
+from drtsp._study.problem import Answer
+from drtsp._study.storage.folder import ResultFolder
 from drtsp.solver import Status
-from drtsp.study.facility.problem import FacilityProblem
-from drtsp.study.problem import Answer
-from drtsp.study.storage.folder import ResultFolder
 from tests.study.running import numbers, rows, stored
 
 SITES = "id,fixed_cost,x,y\na,3,0,0\nb,4,5,0\nc,5,0,7\n"

@@ -1,0 +1,115 @@
+"""The commands that prepare and inspect inputs."""
+
+import contextlib
+import io
+import json
+import os
+import shlex
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from drtsp._cli.arguments import ConfigName, Overrides
+from drtsp._errors import InputError, printable
+
+_HEADING = """\
+# Paths are relative to this file. 'drtsp check' shows how it and its files are understood.
+# A value marked CHECK is a guess that the files could not confirm, and the answer depends on it.
+"""
+
+
+def _file_option(text: str) -> Any:
+    return typer.Option(metavar="FILE", help=text)
+
+
+def init(
+    sites: Annotated[
+        str | None, typer.Argument(metavar="[SITES]", help="A table of candidate sites.")
+    ] = None,
+    history: Annotated[
+        str | None,
+        typer.Argument(metavar="[HISTORY]", help="An outage log, or a history of the sites."),
+    ] = None,
+    customers: Annotated[str | None, _file_option("Customers that are not the sites.")] = None,
+    costs: Annotated[str | None, _file_option("Unit costs, in place of coordinates.")] = None,
+    demand_history: Annotated[str | None, _file_option("Dated demands, beside HISTORY.")] = None,
+    out: Annotated[Path, _file_option("The config to write.")] = Path("study.yaml"),
+    overrides: Overrides = None,
+) -> None:
+    """Write a commented config for your files, or for examples."""
+    from drtsp._config.loading import apply_override
+    from drtsp._study.facility import starter_example
+
+    if sites and sites.lower().endswith((".yaml", ".yml")):
+        raise InputError(f"SITES is a table; to name the config, write --out {printable(sites)}")
+    if (sites is None and (customers or costs)) or (demand_history and not history):
+        raise InputError("--customers and --costs need SITES, and --demand-history needs HISTORY")
+    examples: dict[Path, str] = {}
+    if sites is None:
+        examples[out.parent / "example-sites.csv"] = starter_example.SITES
+        examples[out.parent / "example-outages.csv"] = starter_example.OUTAGES
+        sites, history = map(str, examples)
+    if os.path.lexists(out):
+        raise InputError(f"{out} exists already; remove it, or choose another name with --out")
+    tables = {"sites": sites, "customers": customers, "costs": costs}
+    document: dict[str, Any] = {"instance": {key: name for key, name in tables.items() if name}}
+    if history:
+        both = {"file": history, "demand_history": demand_history}
+        document["samples"] = {"train": both if demand_history else history}
+    for override in overrides or ():
+        apply_override(override, document)
+    for path, text in examples.items():
+        if not path.is_file() or path.read_bytes() != text.encode():
+            _write_new(path, text)
+    guesses = _write_config(document, out)
+    check(str(out))
+    written = ", ".join(map(str, [out, *examples]))
+    advice = f" Check its guesses at {', '.join(guesses)}." if guesses else ""
+    typer.echo(printable(f"Wrote {written}.{advice}"), err=True)
+    typer.echo(printable(f"Next: drtsp run {shlex.quote(str(out))}"), err=True)
+
+
+def _write_config(document: dict[str, Any], out: Path) -> list[str]:
+    from drtsp._config.writing import commented_yaml, with_paths_from
+    from drtsp._study.facility.starter import complete_config
+
+    try:
+        # Warnings about keys that are not filled in yet would mislead. The check repeats the rest.
+        with contextlib.redirect_stderr(io.StringIO()):
+            starter = complete_config(document)
+    except InputError as error:
+        asks_for_key = " set " in str(error) or " setting " in str(error)
+        raise InputError(f"{error}{' (init takes --set KEY=VALUE)' * asks_for_key}") from None
+    portable = with_paths_from(out.parent, starter.document)
+    _write_new(out, _HEADING + commented_yaml(portable, starter.comments))
+    return starter.guesses()
+
+
+def _write_new(path: Path, text: str) -> None:
+    try:
+        data = text.encode()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb") as file:
+            file.write(data)
+    except UnicodeEncodeError:
+        raise InputError(f"{path}: a file's name is not valid Unicode; rename it") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot write a new file: {error.strerror}") from None
+
+
+def check(config_name: ConfigName, overrides: Overrides = None) -> None:
+    """Show how a config and its files are read, without solving."""
+    from drtsp._config.loading import load_config
+    from drtsp._study.problems import load_problem
+    from drtsp.report._inputs import describe_inputs
+
+    config = load_config(config_name, overrides or ())
+    typer.echo(describe_inputs(config, load_problem(config)))
+
+
+def schema() -> None:
+    """Print the JSON Schema of a config, for an editor."""
+    from drtsp._config.json_schema import config_schema
+
+    typer.echo(json.dumps(config_schema(), indent=2))

@@ -1,0 +1,127 @@
+"""`drtsp sample` and `drtsp evaluate`."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from drtsp._cli.arguments import ConfigName, Overrides
+from drtsp._cli.one_cell import ProbabilityChoice, ReplicationChoice
+from drtsp._errors import InputError, printable
+
+
+def sample(
+    config_name: ConfigName,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where train.csv and test.csv go.")],
+    probability: ProbabilityChoice = None,
+    replication: ReplicationChoice = 0,
+    overrides: Overrides = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that differ.")] = False,
+) -> None:
+    """Write a config's samples as files that a config can read."""
+    from drtsp._study.problems import load_study, only
+    from drtsp._study.splits import only_train_size, train_and_test
+    from drtsp._study.storage.atomic import write_atomically
+    from drtsp.report._csv_table import samples_text
+
+    config, problem = load_study(config_name, overrides, probability)
+    draw = replication, only("--probability", problem.probabilities), only_train_size(config)
+    sets = zip(("train.csv", "test.csv"), train_and_test(config, problem, *draw), strict=True)
+    files = {
+        out / name: samples_text(*problem.sample_table(samples)).encode()
+        for name, samples in sets
+        if len(samples)
+    }
+    try:
+        for path, content in files.items():
+            if not force and path.exists() and path.read_bytes() != content:
+                raise InputError(f"{path} exists and differs; use another --out, or --force")
+        out.mkdir(parents=True, exist_ok=True)
+        for path, content in files.items():
+            write_atomically(path, content)
+    except OSError as error:
+        raise InputError(f"{out}: cannot write there: {error.strerror}") from None
+    typer.echo(printable(f"Wrote {' and '.join(map(str, files))}."), err=True)
+
+
+def evaluate(
+    config_name: ConfigName,
+    sites: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="IDS", help="Site ids joined by commas or |; '' for none. Repeatable."
+        ),
+    ] = None,
+    values: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--value", metavar="LABEL=NUMBER", help="A general problem's first-stage value."
+        ),
+    ] = None,
+    probability: ProbabilityChoice = None,
+    replication: ReplicationChoice = 0,
+    overrides: Overrides = None,
+) -> None:
+    """Score a given decision on the training and test samples."""
+    from drtsp._study.facility.problem import FacilityProblem
+    from drtsp._study.problems import load_study
+    from drtsp._study.splits import only_train_size, train_and_test
+    from drtsp.report._csv_table import csv_text
+
+    config, problem = load_study(config_name, overrides, probability)
+    if isinstance(problem, FacilityProblem):
+        if sites is None or values:
+            raise InputError("name the open sites with --sites, such as --sites 3,17")
+        given = dict.fromkeys(_site_ids(sites, problem.instance.sites), 1.0)
+    elif sites is not None or not values:
+        raise InputError("give a general problem's decision with --value LABEL=NUMBER")
+    else:
+        given = dict(map(_labelled_value, values))
+    decision, records = problem.checked_decision(given), []
+    for p in problem.probabilities:
+        sets = train_and_test(config, problem, replication, p, only_train_size(config))
+        for role, samples in zip(("train", "test"), sets, strict=True):
+            if len(samples):
+                scores = _scores(problem.costs(decision, samples), config.confidence)
+                records.append({"samples": role, "disruption_probability": p, **scores})
+    typer.echo(csv_text(records), nl=False)
+    raise typer.Exit(1 if any(record["infeasible"] for record in records) else 0)
+
+
+def _site_ids(texts: list[str], known: Sequence[str]) -> list[str]:
+    """An id may itself hold a separator, so a whole id wins, and then `open_sites` as written."""
+    from drtsp.report._csv_table import split_sites
+
+    ids = []
+    for text in texts:
+        readings = [text], split_sites(text), [part.strip() for part in text.split(",")]
+        nearest = readings[1] if "|" in text else readings[2]
+        ids += next((reading for reading in readings if set(reading) <= set(known)), nearest)
+    return list(filter(None, ids))
+
+
+def _labelled_value(text: str) -> tuple[str, float]:
+    label, _, number = text.rpartition("=")
+    try:
+        if label and math.isfinite(value := float(number)):
+            return label.strip(), value
+    except ValueError:
+        pass
+    raise InputError(f"--value {text}: expected LABEL=NUMBER, such as 'order[north]=12.5'")
+
+
+def _scores(costs: Any, confidence: float) -> dict[str, Any]:
+    from drtsp._intervals import mean_and_std, mean_interval
+
+    mean, low, high = mean_interval(costs, confidence)
+    return {
+        "size": len(costs),
+        "mean": mean,
+        "ci_low": low,
+        "ci_high": high,
+        "std": mean_and_std(costs)[1],
+        "worst": float(costs.max()),
+        "infeasible": int((costs == math.inf).sum()),
+    }

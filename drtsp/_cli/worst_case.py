@@ -1,0 +1,51 @@
+"""`drtsp worst-case`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from drtsp._cli.arguments import ConfigName, Overrides
+from drtsp._cli.one_cell import ModelChoice, ProbabilityChoice, ReplicationChoice, ThetaChoice
+from drtsp._errors import InputError, printable
+
+
+def worst_case(
+    config_name: ConfigName,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")],
+    model: ModelChoice = None,
+    theta: ThetaChoice = None,
+    probability: ProbabilityChoice = None,
+    replication: ReplicationChoice = 0,
+    overrides: Overrides = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a file that differs.")] = False,
+) -> None:
+    """Solve one cell, and write its worst-case samples."""
+    from drtsp._cli.one_cell import choose_cell
+    from drtsp._study.storage.atomic import write_atomically
+    from drtsp.report._csv_table import samples_text
+    from drtsp.solver._outcome import Status
+
+    problem, label, radius, train = choose_cell(
+        config_name, overrides, model, theta, probability, replication
+    )
+    answer = problem.solve(label, radius, train)
+    if answer.decision is None:
+        typer.echo(printable(f"The cell has no decision: {answer.status}. {answer.note}"), err=True)
+        raise typer.Exit(1)
+    worst = problem.worst_samples(label, radius, train, answer.decision)
+    content = samples_text(*problem.sample_table(worst)).encode()
+    try:
+        if not force and out.exists() and out.read_bytes() != content:
+            raise InputError(f"{out} exists and differs; use another --out, or --force")
+        write_atomically(out, content)
+    except OSError as error:
+        raise InputError(f"{out}: cannot write there: {error.strerror}") from None
+    proved = answer.status is Status.OPTIMAL and answer.exact
+    mean = problem.costs(answer.decision, worst).mean()
+    summary = (
+        f"Wrote {out}. Its mean cost is {mean:.10g}, and the cell's objective is "
+        f"{answer.objective:.10g}{'' if proved else ', which is not proved optimal'}."
+    )
+    typer.echo(printable(summary), err=True)
+    raise typer.Exit(0 if proved else 1)

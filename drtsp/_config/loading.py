@@ -1,0 +1,124 @@
+"""Read a config file, apply overrides and validate the result."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from drtsp._bundled import bundled_configs
+from drtsp._config.faults import describe
+from drtsp._config.files import FILE_KEYS
+from drtsp._config.schema import Config
+from drtsp._config.yaml_document import (
+    MAX_BYTES,
+    MAX_DEPTH,
+    Document,
+    Place,
+    decode_config,
+    parse_document,
+)
+from drtsp._errors import InputError, printable
+from drtsp._readers.tables.names import nearest
+
+# With all their keys commented out, these mean their defaults.
+OPTIONAL_SECTIONS = ("samples", "solver", "support", "choose_theta")
+# Keys whose short form is the value of one key of their long form.
+_LONG_FORMS = dict.fromkeys(FILE_KEYS, "file") | {"choose_theta": "method"}
+
+
+def load_config(source: str | Path, overrides: Sequence[str] = ()) -> Config:
+    """Read a YAML file or a bundled config, with `KEY=VALUE` overrides as `--set` takes them."""
+    path, folder = _locate(source)
+    document = _read(path, str(source))
+    if document.value is None:
+        raise InputError(f"{source}: the config is empty; 'drtsp init' writes one to start from")
+    if not isinstance(document.value, dict):
+        raise InputError(f"{source}: a config must be a mapping of keys to values")
+    changes = dict(apply_override(override, document.value) for override in overrides)
+    typed = [text for value in changes.values() for text in _texts(value)]
+    try:
+        return _validate(document.value, folder=folder, typed=typed)
+    except ValidationError as error:
+        place, cause = describe(error, document.value)
+    raise InputError(printable(f"{_origin(str(source), place, document, list(changes))}: {cause}"))
+
+
+def validated(document: dict[str, Any], folder: Path, source: str) -> Config:
+    """The config for a document that no file holds."""
+    try:
+        return _validate(document, folder=folder)
+    except ValidationError as error:
+        raise InputError(printable(f"{source}: {describe(error, document)[1]}")) from None
+
+
+def _validate(document: dict[str, Any], **context: Any) -> Config:
+    given = {
+        key: value
+        for key, value in document.items()
+        if value is not None or key not in OPTIONAL_SECTIONS
+    }
+    return Config.model_validate(given, context=context)
+
+
+def _locate(source: str | Path) -> tuple[Path, Path]:
+    """The config's file, and the folder that its paths are relative to."""
+    path, bundled = Path(source), bundled_configs()
+    if os.path.exists(path) and not path.is_dir():
+        return path, path.absolute().parent
+    if str(source) in bundled:
+        return bundled[str(source)], Path.cwd()
+    problem = "this is a folder" if os.path.isdir(path) else "no such file"
+    raise InputError(
+        printable(f"{source}: {problem}, and the bundled configs are {', '.join(bundled)}")
+        + nearest(str(source), [*bundled, *map(str, Path().glob("*.y*ml"))])
+    )
+
+
+def _read(path: Path, name: str) -> Document:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{name}: cannot read the file: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{name}: a config is larger than the limit of {MAX_BYTES >> 10} KiB")
+    return parse_document(decode_config(data), name)
+
+
+def apply_override(override: str, document: dict[str, Any]) -> tuple[Place, Any]:
+    """Change the document, and return the place and the value of the change."""
+    key, equals, text = override.partition("=")
+    place = tuple(part.strip() for part in key.split("."))
+    if not equals or not all(place) or len(place) > MAX_DEPTH:
+        raise InputError(printable(f"--set {override}: expected KEY=VALUE, such as samples.seed=2"))
+    for parent in place[:-1]:
+        if not isinstance(short := document.get(parent), dict):
+            keep = isinstance(short, str) and parent in _LONG_FORMS
+            document[parent] = {_LONG_FORMS[parent]: short} if keep else {}
+        document = document[parent]
+    # A lone comma or bar is a delimiter or a decimal mark, and no YAML.
+    is_mark = text.strip() in (",", "|")
+    value = text.strip() if is_mark else parse_document(text, f"--set {key}").value
+    document[place[-1]] = value
+    return place, value
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+
+
+def _origin(source: str, place: Place, document: Document, changed: list[Place]) -> str:
+    for change in reversed(changed):
+        if place[: len(change)] == change or (
+            change[: len(place)] == place and place not in document.lines and place
+        ):
+            return f"--set {'.'.join(map(str, change))}"
+    while place and place not in document.lines:
+        place = place[:-1]
+    return f"{source}, line {document.lines[place]}" if place else source

@@ -1,0 +1,159 @@
+"""The top level of a config."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+
+from drtsp._config.choice import ChoiceConfig, Method
+from drtsp._config.fields import Amount, Count, Number, Positive, Section, as_list
+from drtsp._config.general import GeneralInstanceConfig, PythonInstanceConfig, SmpsInstanceConfig
+from drtsp._config.grid import Radii
+from drtsp._config.instance import FacilityInstanceConfig
+from drtsp._config.samples import SamplesConfig, Share
+from drtsp.facility._models import MODELS
+
+MAX_STUDY_CELLS = 1_000_000
+_FACILITY_SAMPLE_KEYS = ("disruption_probability", "regional_events", "history", "demand")
+
+
+class SolverConfig(Section):
+    name: str = Field(default="highs", description="A solver that Pyomo knows.")
+    time_limit: Positive | None = Field(default=None, description="Seconds for each cell.")
+    gap: Annotated[Amount, Field(lt=1)] = Field(
+        default=1e-6, description="The relative gap that counts as optimal."
+    )
+
+    @field_validator("time_limit", mode="before")
+    @classmethod
+    def _no_limit(cls, value: Any) -> Any:
+        return None if value in (math.inf, "inf") else value
+
+
+class SupportConfig(Section):
+    availability: tuple[Literal[0], Literal[1]] | None = Field(
+        default=None,
+        description="[0, 1] keeps availability in that range in Models (12), (22) and (23).",
+    )
+    demand: tuple[Number, Number] | None = Field(
+        default=None, description="The least and the greatest demand in Models (12), (16) and (30)."
+    )
+
+    @field_validator("demand")
+    @classmethod
+    def _ordered(cls, ends: tuple[float, float] | None) -> tuple[float, float] | None:
+        if ends and not ends[0] <= ends[1]:
+            raise ValueError("the lower end should come first")
+        return ends
+
+
+class Config(Section):
+    instance: FacilityInstanceConfig | GeneralInstanceConfig = Field(
+        description="The problem: a table of 'sites', 'smps' files, or a 'python' model."
+    )
+    samples: SamplesConfig = Field(
+        default=SamplesConfig(), description="Training and test observations."
+    )
+    models: Annotated[
+        list[Count],
+        Field(min_length=1),
+        BeforeValidator(as_list, json_schema_input_type=int | list[int]),
+    ] = Field(
+        default=[12, 30], description="Facility location models, by their numbers in the paper."
+    )
+    theta: Radii = Field(description="The radii: a number, a list, or {from, to, step}.")
+    choose_theta: ChoiceConfig = Field(
+        default=ChoiceConfig(), description="How one radius is picked."
+    )
+    norm: Annotated[Number, Field(ge=1)] | None = Field(
+        default=None,
+        description="The norm of the ball, for Models (16) and (42) and general problems.",
+    )
+    support: SupportConfig = Field(
+        default=SupportConfig(), description="What the data can never leave."
+    )
+    method: Literal["auto", "literal", "exact"] = Field(
+        default="auto",
+        description="'literal' solves the Pyomo model as printed. 'exact' closes the gap "
+        "where a general problem's reformulation is only a bound.",
+    )
+    solver: SolverConfig = Field(default=SolverConfig(), description="The solver and its limits.")
+    replications: Annotated[Count, Field(ge=1)] = Field(
+        default=1, description="Independent draws of the samples."
+    )
+    confidence: Share = Field(default=0.95, description="The level of every interval.")
+
+    @property
+    def is_general(self) -> bool:
+        return not isinstance(self.instance, FacilityInstanceConfig)
+
+    @field_validator("instance", mode="before")
+    @classmethod
+    def _instance_of_one_kind(cls, value: Any, info: ValidationInfo) -> Any:
+        """Picking by key keeps the other kinds' complaints out of the message."""
+        if isinstance(value, Section):
+            return value
+        if not isinstance(value, dict):
+            raise ValueError("should be a mapping with the key 'sites', 'smps' or 'python'")
+        kinds: dict[str, type[Section]] = {
+            "sites": FacilityInstanceConfig,
+            "smps": SmpsInstanceConfig,
+            "python": PythonInstanceConfig,
+        }
+        named = [key for key in kinds if key in value]
+        if len(named) > 1:
+            raise ValueError(f"give '{named[0]}' or '{named[1]}', not both")
+        return kinds[named[0] if named else "sites"].model_validate(value, context=info.context)
+
+    @field_validator("models", "support", mode="before")
+    @classmethod
+    def _for_facilities_only(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(info.data.get("instance"), GeneralInstanceConfig):
+            raise ValueError("is for facility location; a general problem does not take it")
+        return value
+
+    @field_validator("models")
+    @classmethod
+    def _known(cls, models: list[int]) -> list[int]:
+        for model in models:
+            if model not in MODELS:
+                raise ValueError(f"{model} is not one of {', '.join(map(str, MODELS))}")
+        return list(dict.fromkeys(models))
+
+    @field_validator("samples")
+    @classmethod
+    def _suits_the_problem(cls, samples: SamplesConfig, info: ValidationInfo) -> SamplesConfig:
+        if isinstance(info.data.get("instance"), GeneralInstanceConfig):
+            for key in samples.model_fields_set.intersection(_FACILITY_SAMPLE_KEYS):
+                raise ValueError(f"'{key}' is for facility location, not for a general problem")
+        return samples
+
+    @field_validator("choose_theta", mode="before", json_schema_input_type=Method | ChoiceConfig)
+    @classmethod
+    def _method_alone(cls, value: Any) -> Any:
+        return {"method": value} if isinstance(value, str) else value
+
+    @field_validator("method")
+    @classmethod
+    def _exact_is_for_general_problems(cls, method: str, info: ValidationInfo) -> str:
+        if method == "exact" and isinstance(info.data.get("instance"), FacilityInstanceConfig):
+            raise ValueError("'exact' is for general problems; here 'auto' is already exact")
+        return method
+
+    @model_validator(mode="after")
+    def _within_the_cell_limit(self) -> Self:
+        swept = self.samples.disruption_probability
+        factors = {
+            "replications": self.replications,
+            "theta": len(self.theta),
+            "models": 1 if self.is_general else len(self.models),
+            "samples.disruption_probability": len(swept) if isinstance(swept, list) else 1,
+            "samples.train": len(self.samples.train_sizes()),
+            "choose_theta": 1 + self.choose_theta.fits,
+        }
+        if (cells := math.prod(factors.values())) > MAX_STUDY_CELLS:
+            product = " × ".join(f"{key} ({n:,})" for key, n in factors.items() if n > 1)
+            raise ValueError(
+                f"{product} gives {cells:,} cells, more than the limit of {MAX_STUDY_CELLS:,}"
+            )
+        return self

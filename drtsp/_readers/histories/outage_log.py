@@ -1,0 +1,131 @@
+"""A log with one row for each outage: the site, its start and its end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from drtsp._errors import InputError, warn
+from drtsp._readers.histories.outage_times import read_intervals
+from drtsp._readers.histories.periods import SECOND
+from drtsp._readers.histories.records import Records, day_of, edges_for
+from drtsp._readers.histories.roster import Roster, id_column, positions_of
+from drtsp._readers.histories.status import DOWN, WORKING_WORDS, read_status, status_column
+from drtsp._readers.tables.names import header_key, some
+from drtsp._readers.tables.numbers import truth_of
+from drtsp._readers.tables.source import HistoryRules
+from drtsp._readers.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Outages:
+    """For each outage, its table row, its site and the interval [start, stop)."""
+
+    rows: np.ndarray
+    sites: np.ndarray
+    starts: np.ndarray
+    stops: np.ndarray
+
+
+def read_outages(table: Table, rules: HistoryRules, roster: Roster) -> Outages:
+    """An outage that has not ended lasts until `to`, or else to the log's last date."""
+    if (column := id_column(table, "site")) is None:
+        raise table.no_column("site")
+    is_outage = _is_outage(table, rules)
+    sites = positions_of(table, column, roster.sites, "site", rules, is_outage)
+    starts, stops, end = read_intervals(table, rules)
+    rows = np.flatnonzero(is_outage & (sites >= 0))
+    for row in rows[stops[rows] < starts[rows]][:1]:
+        cause = f"the outage ends before its start, {day_of(starts[row])}"
+        raise table.error(row, end, cause)
+    latest = np.full(len(roster.sites.ids), starts.min())
+    np.maximum.at(latest, sites[rows], starts[rows])
+    if len(ongoing := rows[np.isnat(stops[rows])]):
+        for row in ongoing[starts[ongoing] < latest[sites[ongoing]]][:1]:
+            raise table.error(row, end, "the end is missing, though the site has a later outage")
+        last = np.nanmax(np.concatenate([starts + SECOND, stops]))
+        stops[ongoing] = max(last, np.datetime64(rules.stop, "s")) if rules.stop else last
+        lines = ", ".join(str(table.body.lines[row]) for row in ongoing[:10])
+        warn(f"{table.source.path}, row {lines}: an outage with no end was taken as still going on")
+    # An outage too short to measure still marks its period.
+    return Outages(rows, sites[rows], starts[rows], np.maximum(stops, starts + SECOND)[rows])
+
+
+def read_log(table: Table, rules: HistoryRules, roster: Roster) -> tuple[Records, np.ndarray]:
+    """One record for each period, and the bounds of the periods."""
+    source, key = table.source, table.source.key
+    outages = read_outages(table, rules, roster)
+    if not rules.period:
+        raise source.error(
+            f"this is a log of outages; set {key}.period to the length of one observation, "
+            "such as day, week or month"
+        )
+    if not len(outages.rows):
+        raise source.error("no row is an outage")
+    edges = edges_for(rules, outages.starts.min(), outages.stops.max() - SECOND, source, roster)
+    if not (rules.start and rules.stop):
+        warn(
+            f"{source.path}: the log was taken to cover {day_of(edges[0])} up to "
+            f"{day_of(edges[-1])}; set {key}.from and {key}.to, or quiet periods before and "
+            "after it do not count"
+        )
+    # The first and last periods may reach beyond what the log covers.
+    covered = edges.copy()
+    covered[0] = np.datetime64(rules.start, "s") if rules.start else edges[0]
+    covered[-1] = np.datetime64(rules.stop, "s") if rules.stop else edges[-1]
+    inside = (outages.stops > covered[0]) & (outages.starts < covered[-1])
+    if not inside.any():
+        raise source.error(f"no outage falls between {key}.from and {key}.to")
+    if not inside.all():
+        warn(
+            f"{source.path}: outages outside {key}.from and .to were left out: {(~inside).sum():,}"
+        )
+    bounds = covered.astype(np.int64)
+    status = np.ones((len(edges) - 1, len(roster.sites.ids)), np.int8)
+    for site in np.unique(outages.sites):
+        own = outages.sites == site
+        seconds = _downtime(outages.starts[own], outages.stops[own], bounds)
+        status[(seconds > 0) & (seconds >= rules.min_downtime * np.diff(bounds) - 1e-6), site] = (
+            DOWN
+        )
+    unlisted = np.setdiff1d(np.flatnonzero(roster.can_fail), outages.sites)
+    if len(unlisted):
+        names = some([roster.sites.ids[site] for site in unlisted])
+        warn(f"{source.path}: no outage is listed for {names}, which count as always working")
+
+    def blame(period: int, kind: str, site: int, cause: str) -> InputError:
+        during = (outages.sites == site) & (outages.stops > edges[period])
+        row = outages.rows[during][outages.starts[during].argmin()]
+        return table.error(row, id_column(table, "site") or 0, cause)
+
+    return Records(source, edges[:-1], status, None, np.arange(len(status)), blame), edges
+
+
+def _downtime(starts: np.ndarray, stops: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """Seconds of each period that lie in at least one outage."""
+    order = np.argsort(starts)
+    reach = np.maximum.accumulate(stops[order].astype(np.int64))
+    begin = np.maximum(
+        starts[order].astype(np.int64), np.append(starts.min().astype(np.int64), reach[:-1])
+    )
+    elapsed = np.append(0, np.cumsum(reach - begin))
+    begun = np.searchsorted(begin, bounds)
+    unspent = np.where(begun > 0, np.maximum(reach[begun - 1] - bounds, 0), 0)
+    return np.diff(elapsed[begun] - unspent)
+
+
+def _is_outage(table: Table, rules: HistoryRules) -> np.ndarray:
+    """Some logs also list working spells. A ticket's status, such as 'closed', says nothing."""
+    if state := status_column(table):
+        texts = set(table.texts(state[0]))
+        if (
+            rules.status_words
+            or rules.one_means
+            or state[1] in table.source.columns
+            or any(header_key(text) in WORKING_WORDS for text in texts)
+            or all(truth_of(text) is not None for text in texts)
+        ):
+            states = read_status(table, [state[0]], state[1], rules)[:, 0]
+            for row in np.flatnonzero(states < 0)[:1]:
+                raise table.error(row, state[0], "the status is missing")
+            return states == DOWN
+    return np.ones(len(table), bool)

@@ -1,0 +1,188 @@
+"""Observations from a file in any layout: a row each, a history in long form, or an outage log."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from drtsp._errors import warn
+from drtsp._readers.histories.long_history import dates_across_as_long, read_long
+from drtsp._readers.histories.outage_log import read_log
+from drtsp._readers.histories.records import (
+    Records,
+    by_period,
+    carried_into_periods,
+    complete,
+    day_of,
+    edges_for,
+    filled,
+)
+from drtsp._readers.histories.roster import Roster, id_column
+from drtsp._readers.histories.status import DOWN, WORKING
+from drtsp._readers.histories.wide_history import KINDS, labelled_columns, read_wide
+from drtsp._readers.tables.names import some
+from drtsp._readers.tables.reading import Reading, reading_of
+from drtsp._readers.tables.source import HistoryRules, Source
+from drtsp._readers.tables.synonyms import HISTORY, all_names
+from drtsp._readers.tables.table import Table, read_table
+
+# 'up' and 'down' are values as often as headers, so they cannot show which row is the header.
+_NEVER_VALUES = [name for name in HISTORY if name not in ("up", "down")]
+_LAYOUTS = {
+    "wide": "one row for each observation",
+    "long": "a long history",
+    "log": "an outage log",
+}
+
+
+@dataclass(frozen=True)
+class Observations:
+    """(N, S) booleans `up`, and (N, T) `demand` if the file has it; oldest first if `dated`."""
+
+    up: np.ndarray
+    demand: np.ndarray | None
+    readings: list[Reading] = field(default_factory=list)
+    dated: bool = False
+
+
+def read_observations(
+    source: Source, rules: HistoryRules, roster: Roster, demand_source: Source | None = None
+) -> Observations:
+    """`demand_source` is a second file, which gives the demands of the same periods."""
+    records, edges, reading = _read(source, rules, roster)
+    readings = [reading]
+    if demand_source:
+        if edges is None:
+            raise source.error(f"{demand_source.key} is matched by period; set {source.key}.period")
+        demands, _, reading = _read(demand_source, rules, roster, edges)
+        records, readings = replace(records, demand=demands.demand), [*readings, reading]
+    whole = complete(records)
+    if not whole.any():
+        raise source.error("every observation has a missing value, so all were skipped")
+    if not whole.all():
+        warn(f"{source.path}: skipped {(~whole).sum():,} of {len(whole):,} observations with gaps")
+        records = records.only(whole)
+    up = np.ones((len(records.origin), len(roster.sites.ids)), bool)
+    if records.status is not None:
+        up = records.status == WORKING
+        if up.mean() < 0.5 and not rules.one_means:
+            cure = f"if working and down are the wrong way round, set {source.key}.one_means"
+            if rules.period:
+                cure = f"any outage marks its whole period, so try a shorter one; or, {cure}"
+            warn(f"{source.path}: the sites are down {1 - up.mean():.0%} of the time; {cure}")
+    if records.times is not None:
+        each = f", one for each {rules.period}" if rules.period else ""
+        readings[0].notes.append(
+            f"observations from {day_of(records.times[0])} to {day_of(records.times[-1])}{each}"
+        )
+    return Observations(up, records.demand, readings, records.times is not None)
+
+
+def read_history_table(source: Source, roster: Roster, demand_only: bool = False) -> Table:
+    places = (roster.customers,) if demand_only else (roster.sites, roster.customers)
+    labels = {label for index in places for label in (*index.ids, *index.names)}
+    headers = [f"{kind}_{label}" for kind in KINDS for label in labels]
+    essential = ["demand"] if demand_only else ["date", "start"]
+    table = read_table(
+        source,
+        [*headers, *labels, *all_names(HISTORY, _NEVER_VALUES), "id"],
+        essential=[*headers, *all_names(HISTORY, essential)],
+        topic="demand|order|sales" if demand_only else "outage|log|histor|sample|incident|status",
+    )
+    return dates_across_as_long(table, roster, demand_only) or table
+
+
+def layout_of(table: Table, rules: HistoryRules, roster: Roster, demand_only: bool = False) -> str:
+    if rules.layout and not demand_only:
+        return rules.layout
+    if labelled_columns(table, roster, "demand" if demand_only else "status"):
+        return "wide"
+    has = {name for name in ("start", "end", "duration", "demand") if _has(table, name)}
+    if id_column(table, "site", "customer") is None and not has & {"start", "end"}:
+        return "wide"
+    if demand_only or not has - {"demand"}:
+        return "long"
+    if "demand" in has:
+        raise table.header_error(
+            "this could be a log of outages or a history of demand; "
+            f"set {table.source.key}.layout to log or long"
+        )
+    return "log"
+
+
+def _has(table: Table, name: str) -> bool:
+    return table.find(name, *HISTORY[name]) is not None
+
+
+def _read(
+    source: Source, rules: HistoryRules, roster: Roster, edges: np.ndarray | None = None
+) -> tuple[Records, np.ndarray | None, Reading]:
+    """Records whose only gaps are those to skip. With `edges`, the demands of those periods."""
+    demand_only = edges is not None
+    key = source.key.removesuffix(".demand_history")
+    table = read_history_table(source, roster, demand_only)
+    layout = layout_of(table, rules, roster, demand_only)
+    if layout != "wide":
+        table.check_mapping(list(HISTORY))
+    if layout == "log":
+        records, edges = read_log(table, rules, roster)
+        _refuse_impossible_outages(records, roster)
+        return records, edges, reading_of(table, _log_note(rules))
+    if rules.min_downtime and not demand_only:
+        raise source.error(f"{key}.min_downtime is for outage logs, and this is {_LAYOUTS[layout]}")
+    if layout == "long":
+        records = read_long(table, rules, roster, demand_only)
+    else:
+        records = _wide(table, rules, roster, demand_only)
+    if rules.missing_status == "previous" and records.status is not None and rules.period:
+        records, edges = carried_into_periods(records, rules, roster)
+    records = _within_dates(records, rules, key)
+    if demand_only and edges is not None and records.times is not None:
+        records = records.only((records.times >= edges[0]) & (records.times < edges[-1]))
+    _refuse_impossible_outages(records, roster)
+    records = filled(records, rules, key)
+    if rules.period and records.times is not None:
+        if edges is None:
+            edges = edges_for(rules, records.times[0], records.times[-1], source, roster)
+        records = filled(by_period(records, edges, roster, source), rules, key)
+    return records, edges, reading_of(table, _LAYOUTS[layout])
+
+
+def _wide(table: Table, rules: HistoryRules, roster: Roster, demand_only: bool) -> Records:
+    columns = labelled_columns(table, roster, "demand" if demand_only else "status")
+    if not columns or (demand_only and "demand" not in columns):
+        raise table.header_error(
+            f"expected columns such as 'up_{roster.sites.ids[0]}' and "
+            f"'demand_{roster.customers.ids[0]}'; or date, site and status or demand; or site, "
+            f"start and end. The file has {some(table.header, 8)}; {table.source.key}.columns "
+            "can say which is which"
+        )
+    records = read_wide(table, columns, rules, roster)
+    return replace(records, status=None) if demand_only else records
+
+
+def _within_dates(records: Records, rules: HistoryRules, key: str) -> Records:
+    if records.times is None or not (rules.start or rules.stop):
+        return records
+    inside = np.ones(len(records.times), bool)
+    if rules.start:
+        inside &= records.times >= np.datetime64(rules.start)
+    if rules.stop:
+        inside &= records.times < np.datetime64(rules.stop)
+    if not inside.any():
+        raise records.source.error(f"nothing is dated between {key}.from and {key}.to")
+    return records.only(inside)
+
+
+def _refuse_impossible_outages(records: Records, roster: Roster) -> None:
+    if records.status is not None:
+        for row, site in np.argwhere((records.status == DOWN) & ~roster.can_fail)[:1]:
+            cause = f"{roster.sites.ids[site]!r} is down, but the sites table says it cannot fail"
+            raise records.blame(records.origin[row], "status", site, cause)
+
+
+def _log_note(rules: HistoryRules) -> str:
+    share = f"{rules.min_downtime:.0%} or more" if rules.min_downtime else "any part"
+    return (
+        f"an outage log; a site is down in a period if outages fill {share} of it, "
+        f"and an end date without a time is {rules.end_date}"
+    )

@@ -1,0 +1,173 @@
+"""A table of candidate sites, or of customers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from drtsp._readers import limits
+from drtsp._readers.networks import snyder_daskin
+from drtsp._readers.networks.coordinates import read_degrees, read_pairs, warn_if_swapped
+from drtsp._readers.tables.framing import Expected
+from drtsp._readers.tables.names import synonym_key
+from drtsp._readers.tables.reading import Reading, reading_of
+from drtsp._readers.tables.source import Source
+from drtsp._readers.tables.synonyms import CUSTOMERS, SITES, Groups, all_names
+from drtsp._readers.tables.table import Table, frame, read_grid, read_table
+
+
+@dataclass(frozen=True)
+class Places:
+    """Columns that the file lacks are None. `points` is (S, 2): (lon, lat) if `geographic`."""
+
+    ids: list[str]
+    reading: Reading
+    names: list[str] | None = None
+    points: np.ndarray | None = None
+    geographic: bool = False
+    demand: np.ndarray | None = None
+    emergency_cost: np.ndarray | None = None
+
+
+@dataclass(frozen=True)
+class Sites:
+    places: Places
+    fixed_cost: np.ndarray
+    can_fail: np.ndarray | None = None
+    disruption_probability: np.ndarray | None = None
+
+
+def read_sites(source: Source, prefer_degrees: bool = False) -> Sites:
+    """`prefer_degrees` picks lat and lon from a table that also has x and y."""
+    mapped = [name for name in source.columns.values() if name]
+    expected = Expected([*all_names(SITES), *mapped])
+    essential = Expected([*all_names(SITES, ["fixed_cost"]), *mapped])
+    topic = "site|facilit|candidate|warehouse|depot"
+    grid = read_grid(source, expected, essential, topic, ("sites", limits.MAX_SITES))
+    published = snyder_daskin.counted_table(grid, source)
+    table = published or frame(grid, source, expected)
+    published = published or snyder_daskin.without_parameter_row(table)
+    table = published or table
+    limits.check_network_size(source, len(table), 1)
+    table.check_mapping(list(SITES))
+    cost = _fixed_cost_column(table)
+    failable = table.take("can_fail", *SITES["can_fail"])
+    chance = table.take("disruption_probability", *SITES["disruption_probability"])
+    places = _places(table, SITES, prefer_degrees)
+    if published and (points := places.points) is not None:
+        if snyder_daskin.is_unit_square(points):
+            places = replace(places, geographic=False)
+        elif (points[:, 0] > 0).all():
+            reading = reading_of(table, snyder_daskin.WEST_NOTE)
+            places = replace(places, points=points * (-1, 1), reading=reading)
+    return Sites(
+        places,
+        table.numbers(cost, least=0),
+        None if failable is None else table.flags([failable])[:, 0],
+        None if chance is None else _probabilities(table, chance),
+    )
+
+
+def _fixed_cost_column(table: Table) -> int:
+    """A column 'Rent' is no safe guess beside one called 'Fixed cost 2025'."""
+    column = table.require("fixed_cost", *SITES["fixed_cost"])
+    names = table.meanings()
+    rivals = [name for name in names if "fixed" in name.lower()]
+    if rivals and names[column] not in rivals:
+        raise table.header_error(
+            f"the columns {names[column]!r} and {rivals[0]!r} could each be 'fixed_cost'; "
+            f"set {table.source.key}.columns.fixed_cost"
+        )
+    return column
+
+
+def read_customers(source: Source, prefer_degrees: bool = False) -> Places:
+    table = read_table(
+        source,
+        all_names(CUSTOMERS),
+        essential=all_names(CUSTOMERS, ["demand", "x", "lat"]),
+        topic="customer|client|store|market",
+        limit=("customers", limits.MAX_CUSTOMERS),
+    )
+    limits.check_network_size(source, 1, len(table))
+    table.check_mapping(list(CUSTOMERS))
+    return _places(table, CUSTOMERS, prefer_degrees)
+
+
+def _places(table: Table, synonyms: dict[str, Groups], prefer_degrees: bool) -> Places:
+    def amounts(name: str) -> np.ndarray | None:
+        column = table.take(name, *synonyms[name])
+        return None if column is None else table.numbers(column, least=0)
+
+    label = table.take("id", *synonyms["id"])
+    name = _name_column(table, synonyms["name"], label)
+    if label is None and (label := name) is None:
+        raise table.no_column("id")
+    ids = _distinct_ids(table, label)
+    names = None
+    if name is not None and name != label:
+        names = [text or fallback for text, fallback in zip(table.texts(name), ids, strict=True)]
+    table.used[label] = "id"
+    points, geographic = _points(table, synonyms, prefer_degrees)
+    if points is not None and geographic:
+        warn_if_swapped(str(table.source.path), ids, points)
+    demand, emergency_cost = amounts("demand"), amounts("emergency_cost")
+    return Places(ids, reading_of(table), names, points, geographic, demand, emergency_cost)
+
+
+def _name_column(table: Table, groups: Groups, label: int | None) -> int | None:
+    """Names only decorate, so of several candidates beside an id column the first will do."""
+    if label is None or "name" in table.source.columns:
+        return table.take("name", *groups)
+    others = {synonym_key(name): n for n, name in enumerate(table.header) if name and n != label}
+    for word in ("name", *(word for group in groups for word in group)):
+        if (position := others.get(synonym_key(word))) is not None:
+            table.used[position] = "name"
+            return position
+    return None
+
+
+def _distinct_ids(table: Table, column: int) -> list[str]:
+    rows: dict[str, int] = {}
+    for row, text in enumerate(table.texts(column)):
+        if not text:
+            raise table.error(row, column, "the id is empty")
+        if (first := rows.setdefault(text, row)) != row:
+            cause = f"the id {text!r} is a duplicate of row {table.body.lines[first]}"
+            raise table.error(row, column, cause)
+    return list(rows)
+
+
+def _points(
+    table: Table, synonyms: dict[str, Groups], prefer_degrees: bool
+) -> tuple[np.ndarray | None, bool]:
+    pairs = [("x", "y"), ("lon", "lat")]
+    if prefer_degrees or {"lon", "lat"} & set(table.source.columns):
+        pairs.reverse()
+    found = {
+        axis: table.find(axis, *synonyms[axis]) is not None for axis in ("x", "y", "lon", "lat")
+    }
+    axes = max(pairs, key=lambda pair: found[pair[0]] + found[pair[1]])
+    if not any(found.values()):
+        both = table.take("lat_lon", *synonyms["lat_lon"])
+        return (None, False) if both is None else (read_pairs(table, both), True)
+    east, north = (table.require(axis, *synonyms[axis]) for axis in axes)
+    if axes[0] == "x":
+        return np.column_stack([table.numbers(east), table.numbers(north)]), False
+    degrees = [read_degrees(table, east, "EW"), read_degrees(table, north, "NS")]
+    return np.column_stack(degrees), True
+
+
+def _probabilities(table: Table, column: int) -> np.ndarray:
+    header = table.header[column]
+    if "%" not in header or any("%" in text for text in table.texts(column)):
+        return table.numbers(column, 0, 1)
+    values = table.numbers(column, 0, 100)
+    if table.body.sheet and 0 < values.max() <= 1:
+        # A workbook stores a cell that shows 5% as 0.05, and one that shows 0.05 likewise.
+        row = int(values.argmax())
+        cause = (
+            f"{values[row]:g} could be {values[row]:g}% or {100 * values[row]:g}%; "
+            "give fractions of 1, under a header without '%'"
+        )
+        raise table.error(row, column, cause)
+    return values / 100

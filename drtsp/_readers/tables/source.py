@@ -1,0 +1,47 @@
+"""A user's file, with the settings that settle what it leaves open."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+from drtsp._errors import InputError, printable
+
+
+@dataclass(frozen=True)
+class Source:
+    """`key` is the config key that names the file. Settings left at None are detected."""
+
+    path: Path
+    key: str = "file"
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    header_row: int | None = None
+    columns: Mapping[str, str | None] = field(default_factory=dict)
+
+    def error(self, cause: str, place: str = "") -> InputError:
+        return InputError(printable(f"{self.path}{', ' if place else ''}{place}: {cause}"))
+
+    def over_limit(self, what: str, limit: int) -> InputError:
+        return self.error(f"{self.key} has more than the limit of {limit:,} {what}")
+
+
+@dataclass(frozen=True)
+class HistoryRules:
+    """How a history's rows become observations. docs/reference-files.md explains each."""
+
+    layout: Literal["wide", "long", "log"] | None = None
+    period: str | None = None
+    start: datetime | None = None
+    stop: datetime | None = None
+    one_means: Literal["working", "down"] | None = None
+    status_words: Mapping[str, Literal["working", "down"]] = field(default_factory=dict)
+    missing_status: Literal["working", "down", "previous", "skip"] | None = None
+    missing_demand: Literal["zero", "mean", "skip"] | None = None
+    unknown_ids: Literal["stop", "ignore"] = "stop"
+    end_date: Literal["inclusive", "exclusive"] = "inclusive"
+    min_downtime: float = 0.0

@@ -1,0 +1,111 @@
+"""Solve one cell and score its decision. This is all that a worker does."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from drtsp._config.schema import Config
+from drtsp._errors import InputError, printable
+from drtsp._intervals import mean_and_std
+from drtsp._study.plan import Task
+from drtsp._study.problem import Decision, Problem
+from drtsp._study.splits import Validation, fold_samples, train_and_test
+from drtsp.solver._outcome import Status
+
+# Told the best objective and the bound of a task that is still running.
+GapListener = Callable[[Task, float, float], None]
+_SECONDS_BETWEEN_GAPS = 1.0
+
+
+@dataclass(frozen=True)
+class Cell:
+    """What is stored for one solve. A number that does not exist is NaN."""
+
+    status: Status
+    objective: float = math.nan
+    bound: float = math.nan
+    decision: Decision | None = None
+    note: str = ""
+    exact: bool = True
+    formulation: str = ""
+    seconds: float = 0.0
+    train_size: int = 0
+    test_size: int = 0
+    test_mean: float = math.nan
+    test_std: float = math.nan
+    test_infeasible: int = 0
+
+    @property
+    def proved(self) -> bool:
+        """Whether `objective` is known to be the optimum."""
+        return self.status is Status.OPTIMAL and self.exact
+
+    @property
+    def shortfall(self) -> str:
+        """Why it is not proved: its status, or that it is only a bound."""
+        return "bound" if self.status is Status.OPTIMAL else str(self.status)
+
+    @property
+    def settled(self) -> bool:
+        """Whether solving again could not change it."""
+        return self.status not in (Status.FAILED, Status.TIME_LIMIT)
+
+    @property
+    def gap(self) -> float:
+        gap = self.objective - self.bound
+        return math.inf if math.isnan(gap) else gap
+
+
+def scored(cell: Cell, costs: np.ndarray) -> Cell:
+    """One sample without a feasible recourse makes the mean infinite; it is never left out."""
+    infeasible = int((costs == math.inf).sum())
+    mean, std = (math.inf, math.nan) if infeasible else mean_and_std(costs)
+    return replace(
+        cell, test_size=len(costs), test_mean=mean, test_std=std, test_infeasible=infeasible
+    )
+
+
+class CellSolver:
+    """Holds every input, so that it can be sent to a worker without a shared disk."""
+
+    def __init__(self, config: Config, problem: Problem) -> None:
+        self._config, self._problem = config, problem
+        self._drawn: tuple[object, tuple[Any, Any]] | None = None
+
+    def solve(self, task: Task, on_gap: GapListener) -> Cell:
+        """Never raises for a fault of one cell, which must not stop the rest."""
+        cell = Cell(Status.FAILED)
+        try:
+            train, test = self._samples(task)
+            cell = replace(cell, train_size=len(train))
+            start = last_told = time.perf_counter()
+
+            def watch(objective: float, bound: float) -> None:
+                nonlocal last_told
+                if time.perf_counter() - last_told >= _SECONDS_BETWEEN_GAPS:
+                    last_told = time.perf_counter()
+                    on_gap(task, float(objective), float(bound))
+
+            answer = self._problem.solve(task.model, task.theta, train, watch)
+            cell = replace(cell, **asdict(answer), seconds=time.perf_counter() - start)
+            if cell.decision is not None and len(test):
+                cell = scored(cell, self._problem.costs(cell.decision, test))
+            return cell
+        except Exception as error:
+            cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            return replace(cell, status=Status.FAILED, note=printable(str(cause)))
+
+    def _samples(self, task: Task) -> tuple[Any, Any]:
+        draw = task.replication, task.probability, task.size
+        if self._drawn is None or self._drawn[0] != draw:
+            self._drawn = draw, train_and_test(self._config, self._problem, *draw)
+        train, test = self._drawn[1]
+        validation = Validation.of(self._config)
+        if task.fold is None or validation is None:
+            return train, test
+        seed = self._config.samples.seed
+        return fold_samples(train, validation, task.fold, seed, task.replication)

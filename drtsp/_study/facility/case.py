@@ -1,0 +1,50 @@
+"""A config's instance and samples, for use from Python."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from drtsp._errors import InputError
+from drtsp._study.facility.problem import FacilityProblem
+from drtsp._study.problems import load_study, only
+from drtsp._study.splits import only_train_size, train_and_test
+from drtsp.facility import Instance, Samples, Support
+
+
+@dataclass(frozen=True)
+class Case:
+    """The arguments for `drtsp.facility` that a config describes; see `load_case`."""
+
+    instance: Instance
+    train: Samples
+    test: Samples
+    support: Support
+
+
+def load_case(
+    config: str | Path,
+    overrides: Sequence[str] = (),
+    *,
+    probability: float | None = None,
+    replication: int = 0,
+) -> Case:
+    """The instance, and the very samples that `drtsp run` uses, of a facility location config.
+
+    Args:
+        config: a YAML file, or the name of a bundled config.
+        overrides: `KEY=VALUE` texts, as `--set` takes them.
+        probability: the disruption probability; needed if the config has several.
+        replication: which draw, from 0.
+
+    >>> case = load_case("table2", ["samples.train=20"], probability=0.01)
+    >>> len(case.instance.sites), case.train.up.shape, len(case.test)
+    (49, (20, 49), 100)
+    """
+    if replication < 0:
+        raise InputError(f"replication counts from 0, so it cannot be {replication}")
+    overrides = [overrides] if isinstance(overrides, str) else overrides
+    settings, problem = load_study(config, overrides, probability)
+    if not isinstance(problem, FacilityProblem):
+        raise InputError(f"{config}: load_case takes facility location, not a general problem")
+    draw = replication, only("probability=", problem.probabilities), only_train_size(settings)
+    return Case(problem.instance, *train_and_test(settings, problem, *draw), problem.support)

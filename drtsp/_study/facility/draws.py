@@ -1,0 +1,127 @@
+"""Facility location samples: observed where a file has them, and drawn where not."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from drtsp._config.samples import RegionalEvent, SamplesConfig, Uniform
+from drtsp._errors import InputError, warn
+from drtsp._study.facility.inputs import FacilityInputs
+from drtsp._study.problem import Role
+from drtsp._study.seeds import stream
+from drtsp.facility._distance import euclidean, great_circle
+from drtsp.facility._instance import site_mask
+from drtsp.facility._samples import Samples
+
+
+class _Event(NamedTuple):
+    probability: float
+    severity: float
+    # (C, S) booleans: the sites that it strikes from each of its C equally likely centres.
+    footprints: np.ndarray
+
+
+class FacilitySampler:
+    """A larger draw begins with the smaller one, so sizes differ by less than chance."""
+
+    def __init__(self, inputs: FacilityInputs, settings: SamplesConfig) -> None:
+        self._inputs, self._settings = inputs, settings
+        instance = inputs.instance
+        settings.refuse_oversized_draws(len(instance.sites) + len(instance.customers))
+        self._site_probability = _site_probability(inputs, settings)
+        self._events = [_event(inputs, event) for event in settings.regional_events]
+        self._history = inputs.history
+        swept = settings.disruption_probability
+        draws = settings.draws("train") or settings.draws("test")
+        self.probabilities: Sequence[float | None] = (
+            swept if isinstance(swept, list) and draws and not self._history else [None]
+        )
+        train = inputs.observed.get("train")
+        if self.probabilities == [0] and not self._events and train and not train.up.all():
+            warn(
+                "the training file has outages, but the drawn test samples have none; "
+                "set samples.test_share or samples.disruption_probability"
+            )
+
+    def fingerprint(self) -> dict[str, object]:
+        own_demand = self._inputs.own_demand if self._settings.demand == "instance" else None
+        parts: dict[str, object] = {
+            **{str(role): (seen.up, seen.demand) for role, seen in self._inputs.observed.items()},
+            "history": self._history and (self._history.up, self._history.demand),
+            "disruption_probability": self._site_probability,
+            "regional_events": self._events or None,
+            "demand": own_demand,
+        }
+        return {f"samples.{key}": part for key, part in parts.items() if part is not None}
+
+    def samples(
+        self, role: Role, replication: int, probability: float | None, size: int | None
+    ) -> Samples:
+        settings = self._settings
+        size = settings.draws(role) if size is None else size
+        if observed := self._inputs.observed.get(role):
+            up, demand = observed.up, observed.demand
+        elif history := self._history:
+            random = stream(settings.seed, replication, role, "history")
+            rows = random.integers(len(history.up), size=size)
+            up, demand = history.up[rows], None if history.demand is None else history.demand[rows]
+        else:
+            up, demand = self._up(role, replication, probability, size), None
+        return Samples(up, self._demand(role, replication, len(up)) if demand is None else demand)
+
+    def _up(self, role: Role, replication: int, probability: float | None, size: int) -> np.ndarray:
+        instance, seed = self._inputs.instance, self._settings.seed
+        sites = len(instance.sites)
+        # One uniform draw serves every probability, so that they differ by less than chance.
+        luck = stream(seed, replication, role, "disruption").random((size, sites))
+        up = luck >= (
+            probability or 0 if self._site_probability is None else self._site_probability
+        )
+        for number, event in enumerate(self._events):
+            luck = stream(seed, replication, role, "events", number).random((size, 2 + sites))
+            happens = luck[:, :1] < event.probability
+            centre = (luck[:, 1] * len(event.footprints)).astype(int)
+            up &= ~(happens & event.footprints[centre] & (luck[:, 2:] < event.severity))
+        return up | ~instance.can_fail
+
+    def _demand(self, role: Role, replication: int, size: int) -> np.ndarray:
+        demand, shape = self._settings.demand, (size, len(self._inputs.instance.customers))
+        if isinstance(demand, Uniform):
+            random = stream(self._settings.seed, replication, role, "demand")
+            return random.uniform(*demand.uniform, shape)
+        return np.full(shape, self._inputs.own_demand if demand == "instance" else demand)
+
+
+def _site_probability(inputs: FacilityInputs, settings: SamplesConfig) -> np.ndarray | None:
+    """(S,) chances of being down, or None if one number serves every site."""
+    given, sites = settings.disruption_probability, inputs.instance.sites
+    key = "samples.disruption_probability"
+    if isinstance(given, list):
+        return None
+    if given == "instance":
+        if (column := inputs.disruption_probability) is None:
+            raise InputError(f"{key} is 'instance', but the sites table has no such column")
+        return column
+    if unknown := sorted(set(given).difference(sites, ["default"])):
+        raise InputError(f"{key}: the instance has no site {unknown[0]!r}")
+    if "default" not in given and (missing := [site for site in sites if site not in given]):
+        raise InputError(f"{key}: site {missing[0]!r} has none; add it, or a 'default'")
+    return np.array([given.get(site, given.get("default")) for site in sites])
+
+
+def _event(inputs: FacilityInputs, event: RegionalEvent) -> _Event:
+    instance = inputs.instance
+    try:
+        named = site_mask(instance, event.sites or instance.sites)
+    except InputError as error:
+        raise InputError(f"samples.regional_events: {error}") from None
+    if event.radius is None:
+        return _Event(event.probability, event.severity, named[None])
+    if (points := instance.site_points) is None:
+        raise InputError("samples.regional_events: a radius needs the sites' coordinates")
+    distance = great_circle if inputs.geographic else euclidean
+    footprints = np.vstack(
+        [distance(centre[None], points) <= event.radius for centre in points[named]]
+    )
+    return _Event(event.probability, event.severity, footprints)

@@ -1,0 +1,150 @@
+"""The sites, customers and costs that the `instance` section describes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from drtsp._config.instance import FacilityInstanceConfig
+from drtsp._errors import InputError, warn
+from drtsp._readers.histories.roster import Roster
+from drtsp._readers.limits import check_network_size
+from drtsp._readers.networks.coordinates import warn_if_apart
+from drtsp._readers.networks.costs import read_costs
+from drtsp._readers.networks.or_library import read_or_library
+from drtsp._readers.networks.sites import Places, Sites, read_customers, read_sites
+from drtsp._readers.tables.names import IdIndex
+from drtsp._readers.tables.reading import Reading
+from drtsp._readers.tables.source import Source
+from drtsp.facility._distance import euclidean, great_circle
+from drtsp.facility._instance import DEFAULT_EMERGENCY_COST
+
+# Far above any real cost, and far below where a sum of products would overflow.
+_LARGEST_COST = 1e30
+
+
+@dataclass(frozen=True)
+class Network:
+    """Costs after every scale: (S,) `fixed_cost`, (T, S) `unit_cost`, (T,) `emergency_cost`."""
+
+    sites: Sites
+    customers: Places
+    fixed_cost: np.ndarray
+    unit_cost: np.ndarray
+    emergency_cost: np.ndarray
+    readings: list[Reading]
+    # The dearest unit cost of a pair that can be served.
+    real_cost: float
+
+    def roster(self) -> Roster:
+        places, can_fail = self.sites.places, self.sites.can_fail
+        return Roster(
+            IdIndex(places.ids, places.names),
+            IdIndex(self.customers.ids, self.customers.names),
+            np.ones(len(places.ids), bool) if can_fail is None else can_fail,
+        )
+
+
+def read_network(settings: FacilityInstanceConfig) -> Network:
+    with np.errstate(over="ignore", invalid="ignore"):
+        sites, customers, distance, readings = (
+            _from_or_library(settings) if settings.or_library else _from_tables(settings)
+        )
+        reachable = np.isfinite(distance) | (settings.costs is None)
+        fixed_cost = sites.fixed_cost * settings.fixed_cost_scale
+        unit_cost = np.where(reachable, distance * settings.cost_per_distance, 0)
+    if not (fixed_cost.max() < _LARGEST_COST and unit_cost.max() < _LARGEST_COST):
+        raise InputError(
+            f"{readings[0].path}: instance has a cost above the limit of {_LARGEST_COST:g}"
+        )
+    emergency = np.full(len(customers.ids), DEFAULT_EMERGENCY_COST)
+    if settings.emergency_cost is not None:
+        emergency[:] = settings.emergency_cost
+    elif customers.emergency_cost is not None:
+        emergency = customers.emergency_cost
+    elif settings.or_library and customers.demand is not None:
+        # The published problems serve everyone. At this price, so does ours: opening the
+        # cheapest site for the largest customer alone beats opening none.
+        enough = 2 * (unit_cost.max() + fixed_cost.min() / (customers.demand.max() or 1))
+        emergency = np.maximum(emergency, enough)
+    _warn_if_undercut(unit_cost, emergency)
+    capped = np.where(reachable, unit_cost, emergency[:, None])
+    return Network(sites, customers, fixed_cost, capped, emergency, readings, unit_cost.max())
+
+
+def _from_or_library(
+    settings: FacilityInstanceConfig,
+) -> tuple[Sites, Places, np.ndarray, list[Reading]]:
+    assert settings.or_library
+    source = Source(settings.or_library, "instance.or_library")
+    data = read_or_library(source)
+    reading = Reading(source.key, source.path, "OR-Library", notes=["capacities are ignored"])
+    customer_ids, site_ids = ([str(n + 1) for n in range(count)] for count in data.unit_cost.shape)
+    sites = Sites(Places(site_ids, reading), data.fixed_cost)
+    return sites, Places(customer_ids, reading, demand=data.demand), data.unit_cost, [reading]
+
+
+def _from_tables(
+    settings: FacilityInstanceConfig,
+) -> tuple[Sites, Places, np.ndarray, list[Reading]]:
+    assert settings.sites
+    on_globe = settings.distance == "great_circle"
+    source = settings.sites.source("instance.sites")
+    sites = read_sites(source, on_globe)
+    customers, readings = sites.places, [sites.places.reading]
+    if settings.customers:
+        source = settings.customers.source("instance.customers")
+        customers = read_customers(source, on_globe or sites.places.geographic)
+        readings.append(customers.reading)
+    check_network_size(source, len(sites.places.ids), len(customers.ids))
+    if settings.costs is None:
+        distance = _distances(customers, sites.places, on_globe) * settings.coordinate_scale
+        return sites, customers, distance, readings
+    costs = read_costs(
+        settings.costs.source("instance.costs"),
+        sites.places,
+        customers if settings.customers else None,
+        settings.costs.rows,
+        settings.costs.missing,
+    )
+    if costs.customers != customers.ids:
+        customers = Places(costs.customers, costs.reading)
+    return sites, customers, costs.values, [*readings, costs.reading]
+
+
+def _distances(customers: Places, sites: Places, on_globe: bool) -> np.ndarray:
+    starts, ends = _points(sites, on_globe), _points(customers, on_globe)
+    if customers.geographic != sites.geographic and not on_globe:
+        raise InputError(
+            f"{sites.reading.path} and {customers.reading.path}: one has x and y, and the other "
+            "lat and lon; give both the same kind, or map them under 'columns'"
+        )
+    if customers is not sites and (on_globe or sites.geographic):
+        warn_if_apart(str(customers.reading.path), ends, starts)
+    return great_circle(ends, starts) if on_globe else euclidean(ends, starts)
+
+
+def _points(places: Places, on_globe: bool) -> np.ndarray:
+    path, key = places.reading.path, places.reading.key
+    if places.points is None:
+        raise InputError(
+            f"{path}: there are no columns 'x' and 'y', or 'lat' and 'lon'; "
+            f"name them in {key}.columns, or give instance.costs"
+        )
+    if on_globe and (beyond := (np.abs(places.points) > (360, 90)).any(axis=1)).any():
+        lon, lat = places.points[row := int(beyond.argmax())]
+        raise InputError(
+            f"{path}: {places.ids[row]!r} has latitude {lat:g} and longitude {lon:g}, which "
+            f"great_circle cannot use; if they are swapped, name them in {key}.columns"
+        )
+    return places.points
+
+
+def _warn_if_undercut(unit_cost: np.ndarray, emergency: np.ndarray) -> None:
+    dearer = unit_cost > emergency[:, None]
+    if dearer.any():
+        customer = int(np.argmax(unit_cost.max(axis=1) - emergency))
+        warn(
+            f"the emergency cost of {emergency[customer]:g} a unit is below real shipping costs of "
+            f"up to {unit_cost[customer].max():g}, so {dearer.sum():,} of {dearer.size:,} routes "
+            "will never be used; check instance.emergency_cost"
+        )

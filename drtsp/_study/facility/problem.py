@@ -1,0 +1,130 @@
+"""Facility location behind the study's interface."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from drtsp import facility
+from drtsp._config.schema import Config
+from drtsp._errors import InputError
+from drtsp._study.facility.draws import FacilitySampler
+from drtsp._study.facility.geography import Geography
+from drtsp._study.facility.inputs import read_inputs
+from drtsp._study.problem import Answer, Decision, Role
+from drtsp.facility._instance import site_mask
+from drtsp.facility._literal import check_literal_size, check_literal_solver
+from drtsp.facility._models import MODELS
+from drtsp.facility._solving import ball_for, check_training_samples
+from drtsp.solver._options import SolverOptions
+from drtsp.solver._outcome import Watcher
+
+
+class FacilityProblem:
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self.inputs = read_inputs(config)
+        self.instance = self.inputs.instance
+        self._sampler = FacilitySampler(self.inputs, config.samples)
+        self.probabilities = self._sampler.probabilities
+        self.models = [str(model) for model in config.models]
+        self.support = facility.Support(
+            availability=config.support.availability is not None,
+            demand=config.support.demand or (-math.inf, math.inf),
+        )
+        self._refuse_what_no_cell_could_solve()
+
+    def fingerprint(self) -> Mapping[str, object]:
+        shown_only = ("names", "site_points", "customer_points")
+        instance = {k: value for k, value in vars(self.instance).items() if k not in shown_only}
+        return {"instance": instance, **self._sampler.fingerprint()}
+
+    def samples(
+        self, role: Role, replication: int, probability: float | None, size: int | None = None
+    ) -> facility.Samples:
+        return self._sampler.samples(role, replication, probability, size)
+
+    def sample_table(self, samples: facility.Samples) -> tuple[Sequence[str], np.ndarray]:
+        header = [f"up_{site}" for site in self.instance.sites]
+        header += [f"demand_{customer}" for customer in self.instance.customers]
+        return header, np.hstack([samples.up, samples.demand])
+
+    def effective_radius(self, model: str, theta: float) -> float:
+        ball = ball_for(int(model), theta, self._config.norm, self.support)
+        return MODELS[int(model)].effective_radius(self.instance, ball)
+
+    def solve(
+        self, model: str, theta: float, train: facility.Samples, watch: Watcher | None = None
+    ) -> Answer:
+        solution = facility.solve(
+            int(model),
+            self.instance,
+            train,
+            theta,
+            norm=self._config.norm,
+            support=self.support,
+            method=self._config.method,
+            solver=SolverOptions(**self._config.solver.model_dump()),
+            watch=watch,
+        )
+        found = math.isfinite(solution.objective)
+        decision = dict.fromkeys(solution.open_sites, 1.0) if found else None
+        return Answer(
+            solution.status,
+            solution.objective,
+            solution.bound,
+            decision,
+            solution.note,
+            formulation=f"Model ({model})",
+        )
+
+    def checked_decision(self, values: Mapping[str, float]) -> Decision:
+        for site, value in values.items():
+            if value not in (0, 1):
+                raise InputError(f"site {site!r} is open (1) or closed (0), not {value:g}")
+        site_mask(self.instance, values)
+        return {site: 1.0 for site in self.instance.sites if values.get(site)}
+
+    def costs(self, decision: Decision, samples: facility.Samples) -> np.ndarray:
+        return facility.realised_costs(self.instance, samples, decision)
+
+    def worst_samples(
+        self, model: str, theta: float, train: facility.Samples, decision: Decision
+    ) -> facility.Samples:
+        return facility.worst_case(
+            int(model),
+            self.instance,
+            train,
+            theta,
+            decision,
+            norm=self._config.norm,
+            support=self.support,
+        )
+
+    def build(self, model: str, theta: float, train: facility.Samples) -> Any:
+        return facility.build(
+            int(model), self.instance, train, theta, norm=self._config.norm, support=self.support
+        )
+
+    def geography(self) -> Geography | None:
+        instance = self.instance
+        if instance.site_points is None or instance.customer_points is None:
+            return None
+        return Geography(
+            instance.site_points,
+            instance.customer_points,
+            instance.unit_cost,
+            instance.emergency_cost,
+            self.inputs.geographic,
+        )
+
+    def _refuse_what_no_cell_could_solve(self) -> None:
+        config = self._config
+        train = self.samples("train", 0, self.probabilities[0])
+        check_training_samples(self.instance, train, self.support)
+        if config.method == "literal":
+            for model in config.models:
+                ball = ball_for(model, max(config.theta), config.norm, self.support)
+                check_literal_size(model, self.instance, len(train), ball)
+                check_literal_solver(model, ball, config.solver.name)

@@ -1,0 +1,109 @@
+"""Read what a general config names: the model, its samples, and a way to draw more."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from drtsp._config.files import SamplesFile, TableFile
+from drtsp._config.general import ParameterConfig, PythonInstanceConfig, SmpsInstanceConfig
+from drtsp._config.schema import Config
+from drtsp._errors import InputError
+from drtsp._readers.smps.problem import read_smps
+from drtsp._readers.smps.stoch import Distribution
+from drtsp._readers.tables.table import read_table
+from drtsp._study.problem import Role
+from drtsp._study.seeds import stream
+from drtsp._twostage.ball import Support
+from drtsp._twostage.form import StandardForm
+
+ROLES: tuple[Role, ...] = ("train", "test")
+
+
+class Draws(Protocol):
+    def take(self, role: Role, replication: int, size: int) -> np.ndarray: ...
+
+    def fingerprint(self) -> object: ...
+
+
+@dataclass(frozen=True)
+class GeneralInputs:
+    """All that the files say, so that nothing later needs a disk or the user's code."""
+
+    form: StandardForm
+    support: Support
+    observed: dict[Role, np.ndarray]
+    draws: Draws
+
+
+@dataclass(frozen=True)
+class SmpsDraws:
+    distribution: Distribution
+    seed: int
+
+    def take(self, role: Role, replication: int, size: int) -> np.ndarray:
+        return self.distribution.draw(stream(self.seed, replication, role, "parameters"), size)
+
+    def fingerprint(self) -> object:
+        return self.distribution
+
+
+def read_general_inputs(config: Config) -> GeneralInputs:
+    settings = config.instance
+    draws: Draws
+    if isinstance(settings, SmpsInstanceConfig):
+        assert settings.time and settings.stoch
+        form, distribution = read_smps(settings.smps, settings.time, settings.stoch)
+        config.samples.refuse_oversized_draws(len(form.parameters))
+        kinds = [settings.uncertain] * len(form.parameters)
+        draws = SmpsDraws(distribution, config.samples.seed)
+    else:
+        from drtsp._study.general.python import read_python_model
+
+        assert isinstance(settings, PythonInstanceConfig)
+        form, kinds, draws = read_python_model(settings, config)
+    support = _support(kinds)
+    observed = {
+        role: _read_samples(file, role, form, support)
+        for role in ROLES
+        if isinstance(file := getattr(config.samples, role), SamplesFile)
+    }
+    return GeneralInputs(form, support, observed, draws)
+
+
+def _support(kinds: list[ParameterConfig]) -> Support:
+    binary = np.array([kind.kind == "binary" for kind in kinds])
+    lower = [-math.inf if kind.support[0] is None else kind.support[0] for kind in kinds]
+    upper = [math.inf if kind.support[1] is None else kind.support[1] for kind in kinds]
+    scale = np.array([math.nan if kind.scale == "std" else kind.scale for kind in kinds])
+    return Support(binary, np.where(binary, 0.0, lower), np.where(binary, 1.0, upper), scale)
+
+
+def _read_samples(
+    file: SamplesFile, role: Role, form: StandardForm, support: Support
+) -> np.ndarray:
+    key = f"samples.{role}"
+    for setting in file.model_fields_set - set(TableFile.model_fields):
+        raise InputError(
+            f"{key}.{setting} is for facility location; a general problem's file has one row for "
+            "each observation"
+        )
+    table = read_table(file.source(key), form.parameters)
+    table.check_mapping(form.parameters)
+    positions = np.array([table.require(name) for name in form.parameters])
+    for position in np.flatnonzero(np.bincount(positions) > 1):
+        names = " and ".join(
+            repr(form.parameters[at]) for at in np.flatnonzero(positions == position)
+        )
+        raise table.header_error(f"{names} need a column each, named exactly so")
+    samples, binary = np.empty((len(table), len(positions))), support.binary
+    if binary.any():
+        samples[:, binary] = table.flags(positions[binary].tolist())
+    if not binary.all():
+        samples[:, ~binary] = table.matrix(positions[~binary].tolist(), -1e14, 1e14)
+    # Test samples may leave the support: that is one way for the model to be wrong.
+    outside = (role == "train") & ((samples < support.lower) | (samples > support.upper))
+    for row, at in np.argwhere(outside):
+        raise table.error(row, int(positions[at]), f"{samples[row, at]:g} is outside the support")
+    return samples

@@ -1,0 +1,151 @@
+"""A result folder read back: rows, and the radius that each replication chooses."""
+
+import functools
+import os
+import zipfile
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from drtsp._errors import InputError
+from drtsp._intervals import t_interval
+from drtsp._study.cells import Cell
+from drtsp._study.choosing import (
+    Score,
+    paper_radius,
+    relative_noise,
+    validated_radius,
+    validation_score,
+)
+from drtsp._study.facility.geography import Geography
+from drtsp._study.plan import Plan, Task
+from drtsp._study.rows import Row
+from drtsp._study.storage.folder import ResultFolder
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One replication of a sweep. Nothing is chosen until all its cells are stored."""
+
+    replication: int
+    rows: dict[float, Row]
+    baseline: Cell | None
+    scores: dict[float, Score]
+    complete: bool
+    chosen: Row | None
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One model, probability and training size, over the radii and the replications."""
+
+    probability: float | None
+    size: int | None
+    model: str
+    curves: list[Curve] = field(default_factory=list)
+
+    def at(self, theta: float) -> list[Row]:
+        return [curve.rows[theta] for curve in self.curves if theta in curve.rows]
+
+
+class Results:
+    """A result folder in memory, as `load_results` returns it for the plot functions.
+
+    Its attributes are not part of the public interface: read the folder's CSV files for numbers.
+
+    >>> isinstance(load_results("results/table2"), Results)  # doctest: +SKIP
+    True
+    """
+
+    def __init__(self, folder: ResultFolder) -> None:
+        self._path = folder.path
+        self.manifest = folder.manifest()
+        self.plan = plan = self.manifest.plan
+        self.sweeps = [Sweep(*sweep) for sweep in plan.sweeps()]
+        # Counts of distinct solves, with the folds and the baselines.
+        self.stored = self.missing = 0
+        self.unproved: Counter[str] = Counter()
+        for replication in range(plan.replications):
+            for sweep in self.sweeps:
+                self._add_curve(folder, sweep, replication)
+        self.rows = [
+            row
+            for curves in zip(*(sweep.curves for sweep in self.sweeps), strict=True)
+            for curve in curves
+            for row in curve.rows.values()
+        ]
+
+    @property
+    def all_proved(self) -> bool:
+        return not self.missing and not self.unproved
+
+    @functools.cached_property
+    def geography(self) -> Geography | None:
+        if self.manifest.geography is None:
+            return None
+        path = self._path / "cells" / Path(self.manifest.geography).name
+        try:
+            return Geography.read(path)
+        except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+            raise InputError(f"{path}: the map's data is damaged; run the config again") from None
+
+    def _add_curve(self, folder: ResultFolder, sweep: Sweep, replication: int) -> None:
+        plan = self.plan
+        cells: dict[str, Cell | None] = {}
+
+        def load(theta: float, fold: int | None = None) -> Cell | None:
+            key = plan.key(
+                Task(replication, sweep.probability, sweep.size, sweep.model, theta, fold)
+            )
+            if key not in cells:
+                cells[key] = folder.load(key)
+            return cells[key]
+
+        rows, scores = {}, {}
+        for theta in plan.thetas:
+            cell, folds = load(theta), [load(theta, fold) for fold in plan.folds]
+            if cell is None:
+                continue
+            rows[theta] = _row(cell, plan, sweep, replication, theta)
+            if plan.validation and all(folds) and cell.train_size:
+                noise = _relative_noise(plan.validation, cell.train_size)
+                if score := validation_score(list(filter(None, folds)), noise):
+                    scores[theta] = score
+        complete = all(cells.values())
+        baseline = load(0.0) if plan.replications > 1 else None
+        if plan.validation:
+            radius = validated_radius(list(rows.values()), scores, plan.choice)
+        else:
+            radius = paper_radius(rows.values())
+        chosen = rows[radius] if complete and radius is not None else None
+        sweep.curves.append(Curve(replication, rows, baseline, scores, complete, chosen))
+        stored = list(filter(None, cells.values()))
+        self.stored += len(stored)
+        self.missing += len(cells) - len(stored)
+        self.unproved.update(cell.shortfall for cell in stored if not cell.proved)
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """Read the folder that `drtsp run` wrote. It needs none of the input files.
+
+    >>> load_results("no/such/folder")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    drtsp._errors.InputError: ... not a result folder; it has no study.json
+    """
+    return Results(ResultFolder(Path(folder)))
+
+
+_relative_noise = functools.lru_cache(relative_noise)
+
+
+def _row(cell: Cell, plan: Plan, sweep: Sweep, replication: int, theta: float) -> Row:
+    low, high = t_interval(cell.test_mean, cell.test_std, cell.test_size, plan.confidence)
+    return Row(
+        **vars(replace(cell, train_size=cell.train_size or sweep.size or 0)),
+        replication=replication,
+        model=sweep.model,
+        disruption_probability=sweep.probability,
+        theta=theta,
+        ci_low=low,
+        ci_high=high,
+    )

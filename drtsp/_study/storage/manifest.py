@@ -1,0 +1,75 @@
+"""`study.json`: what a result folder holds, and what made it."""
+
+import hashlib
+import platform
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from drtsp._config.schema import Config
+from drtsp._study.plan import Plan
+
+FORMAT = 1
+_PACKAGES = ("drtsp", "numpy", "scipy", "numba", "pyomo", "highspy", "matplotlib")
+
+
+class Manifest(BaseModel):
+    model_config = ConfigDict(ser_json_inf_nan="strings")
+
+    format: int = FORMAT
+    name: str
+    config: dict[str, Any]
+    seed: int
+    # The SHA-256 of each input file as it was on disk.
+    files: dict[str, str]
+    # One entry for each environment that has worked on the study.
+    versions: list[dict[str, str]]
+    plan: Plan
+    # Names by id, in the instance's order; None for a general problem.
+    sites: dict[str, str] | None = None
+    # The name of the file that holds the map's data.
+    geography: str | None = None
+    # Whether replications reuse the observations of a file.
+    shared_observations: bool = False
+    # Whether the test samples are those of the training file, or are resampled from them.
+    test_is_training: bool = False
+
+
+def make_manifest(name: str, config: Config, plan: Plan, sites: dict[str, str] | None) -> Manifest:
+    unused = {"models": True, "support": True} if config.is_general else None
+    resolved = config.model_dump(exclude=unused)
+    return Manifest(
+        name=name,
+        config=resolved,
+        seed=config.samples.seed,
+        files={str(path): _file_hash(path) for path in _paths(resolved)},
+        versions=[package_versions()],
+        plan=plan,
+        sites=sites,
+        shared_observations=plan.sizes == [None] or not isinstance(config.samples.test, int),
+    )
+
+
+def package_versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions
+
+
+def _paths(value: Any) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from _paths(part)
+
+
+def _file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,185 @@
+"""The entry points for Pyomo models. docs/reference-general.md describes every argument."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import numpy as np
+
+from drtsp._errors import InputError
+from drtsp._intervals import mean_interval
+from drtsp._twostage.assessment import check_decision, realised_costs, worst_case_of
+from drtsp._twostage.modelling.declaration import Declaration, Uncertain, declare
+from drtsp._twostage.problem import Problem
+from drtsp._twostage.results import Evaluation, Result, WorstCase
+from drtsp._twostage.scenarios.adversary import expectation
+from drtsp._twostage.solving import pyomo_form, solve_problem
+from drtsp.solver._options import SolverOptions
+from drtsp.solver._pyomo_models import require_solver
+
+Method = Literal["auto", "exact", "literal"]
+
+
+def solve(
+    model: Any,
+    first_stage: Any,
+    uncertain: Uncertain,
+    theta: float,
+    norm: float = math.inf,
+    method: Method = "auto",
+    *,
+    integral: bool = False,
+    solver: str = "highs",
+    time_limit: float | None = None,
+    gap: float = 1e-6,
+) -> Result:
+    """The best decision against every distribution within `theta` of the samples.
+
+    `model` is a deterministic model of one scenario. Its variables outside `first_stage` are the
+    recourse. The decision is loaded into it, and nothing else changes.
+
+    The method "auto" solves the paper's reformulation, and adds a lower bound where that is not
+    exact. "exact" then also closes the gap. "literal" solves the whole model that `reformulate`
+    gives. `integral` declares that the polyhedron of Theorem 4(ii) or 5 is integral.
+
+    >>> import drtsp, pyomo.environ as pyo
+    >>> model = pyo.ConcreteModel()
+    >>> model.demand = pyo.Param(mutable=True)
+    >>> model.order = pyo.Var(bounds=(0, None))
+    >>> model.rush = pyo.Var(bounds=(0, None))
+    >>> model.meet = pyo.Constraint(expr=model.order + model.rush >= model.demand)
+    >>> model.cost = pyo.Objective(expr=model.order + 2 * model.rush)
+    >>> demand = drtsp.Continuous(model.demand, [8, 10, 15])
+    >>> result = drtsp.solve(model, [model.order], [demand], theta=1)
+    >>> round(result.objective, 2), result.exact, model.order.value
+    (14.33, True, 11.0)
+    """
+    declaration = declare(model, first_stage, uncertain)
+    problem = declaration.problem(theta, norm, integral)
+    return _solve_and_load(declaration, problem, method, SolverOptions(solver, time_limit, gap))
+
+
+def solve_piecewise(
+    model: Any,
+    pieces: Iterable[Any],
+    uncertain: Uncertain,
+    theta: float,
+    norm: float = math.inf,
+    *,
+    solver: str = "highs",
+    time_limit: float | None = None,
+    gap: float = 1e-6,
+) -> Result:
+    """Minimise the model's objective, if it has one, plus the worst expected maximum of `pieces`.
+
+    Every variable is in the first stage. Each piece is affine in the variables and in the
+    uncertain parameters. (21) and (40) are exact under every norm.
+
+    >>> import drtsp, pyomo.environ as pyo
+    >>> model = pyo.ConcreteModel()
+    >>> model.demand = pyo.Param(mutable=True)
+    >>> model.order = pyo.Var()
+    >>> pieces = [model.order - model.demand, model.demand - model.order]
+    >>> demand = drtsp.Continuous(model.demand, [8, 10, 15])
+    >>> round(drtsp.solve_piecewise(model, pieces, [demand], theta=1).objective, 2)
+    3.33
+    """
+    declaration = declare(model, model, uncertain, pieces)
+    problem = declaration.problem(theta, norm)
+    return _solve_and_load(declaration, problem, "auto", SolverOptions(solver, time_limit, gap))
+
+
+def reformulate(
+    model: Any,
+    first_stage: Any,
+    uncertain: Uncertain,
+    theta: float,
+    norm: float = math.inf,
+    *,
+    integral: bool = False,
+    pieces: Iterable[Any] | None = None,
+) -> Any:
+    """The reformulation that `solve` chooses, as a new Pyomo model. Its `doc` says if it is exact.
+
+    >>> import drtsp, pyomo.environ as pyo
+    >>> model = pyo.ConcreteModel()
+    >>> model.demand = pyo.Param(mutable=True)
+    >>> model.order, model.rush = pyo.Var(), pyo.Var(bounds=(0, None))
+    >>> model.meet = pyo.Constraint(expr=model.order + model.rush >= model.demand)
+    >>> model.cost = pyo.Objective(expr=model.order + 2 * model.rush)
+    >>> robust = drtsp.reformulate(model, model.order, drtsp.Continuous(model.demand, [8]), 1)
+    >>> print(robust.recourse_constraint[0, "meet"].expr)
+    9.0  <=  first_stage[order] + recourse[0,rush]
+    """
+    return pyomo_form(declare(model, first_stage, uncertain, pieces).problem(theta, norm, integral))
+
+
+def worst_case(
+    model: Any,
+    first_stage: Any,
+    uncertain: Uncertain,
+    theta: float,
+    norm: float = math.inf,
+    *,
+    pieces: Iterable[Any] | None = None,
+    time_limit: float | None = None,
+) -> WorstCase:
+    """The worst distribution, and its expected cost, for the decision that the model holds.
+
+    >>> import drtsp, pyomo.environ as pyo
+    >>> model = pyo.ConcreteModel()
+    >>> model.demand, model.order = pyo.Param(mutable=True), pyo.Var(initialize=9)
+    >>> pieces = [model.order - model.demand, model.demand - model.order]
+    >>> demand = drtsp.Continuous(model.demand, [8, 12])
+    >>> worst = drtsp.worst_case(model, model.order, demand, theta=1, pieces=pieces)
+    >>> worst.objective, worst.points.tolist()
+    (3.0, [[7.0], [13.0]])
+    """
+    declaration = declare(model, first_stage, uncertain, pieces)
+    check_decision(declaration.form, x := declaration.decision())
+    limit = SolverOptions(time_limit=time_limit).time_limit
+    return worst_case_of(declaration.problem(theta, norm), x, limit)
+
+
+def evaluate(
+    model: Any,
+    first_stage: Any,
+    uncertain: Uncertain,
+    *,
+    pieces: Iterable[Any] | None = None,
+    confidence: float = 0.95,
+) -> Evaluation:
+    """The cost, on the samples in `uncertain`, of the decision that the model holds.
+
+    >>> import drtsp, pyomo.environ as pyo
+    >>> model = pyo.ConcreteModel()
+    >>> model.demand, model.order = pyo.Param(mutable=True), pyo.Var(initialize=9)
+    >>> model.meet = pyo.Constraint(expr=model.order >= model.demand)
+    >>> model.cost = pyo.Objective(expr=2 * model.order)
+    >>> test = drtsp.evaluate(model, model.order, drtsp.Continuous(model.demand, [8, 12, 9]))
+    >>> test.costs.tolist(), test.mean, test.infeasible
+    ([18.0, inf, 18.0], inf, [1])
+    """
+    if not 0 < confidence < 1:
+        raise InputError(f"confidence must be between 0 and 1, not {confidence}")
+    declaration = declare(model, first_stage, uncertain, pieces)
+    form, samples = declaration.form, declaration.samples
+    declaration.support.check(samples, form.parameters, limits=False)
+    check_decision(form, x := declaration.decision())
+    costs = realised_costs(form, x, samples)
+    scores = expectation(costs, np.ones(len(costs))) * form.unit, math.nan, math.nan
+    if np.isfinite(costs).all():
+        scores = mean_interval(costs * form.unit, confidence)
+    return Evaluation(*scores, costs * form.unit, np.flatnonzero(costs == math.inf).tolist())
+
+
+def _solve_and_load(
+    declaration: Declaration, problem: Problem, method: str, options: SolverOptions
+) -> Result:
+    if options.name != "highs":
+        require_solver(options.name)
+    result = solve_problem(problem, method, options)
+    if result.decision is not None:
+        for variable, name in zip(declaration.variables, problem.form.first.names, strict=True):
+            variable.set_value(result.decision[name], skip_validation=True)
+    return result

@@ -1,0 +1,120 @@
+"""The costs of a given decision: on samples, and in the worst case around them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from drtsp._errors import InputError
+from drtsp._twostage.ball import Region
+from drtsp._twostage.bounds import Bounds
+from drtsp._twostage.form import Rows, StandardForm
+from drtsp._twostage.problem import Problem
+from drtsp._twostage.recourse import FEASIBILITY, Recourse, UnfinishedError
+from drtsp._twostage.results import WorstCase
+from drtsp._twostage.scenarios.adversary import Adversary, Finding, expectation
+from drtsp._twostage.solving import upper_bound
+from drtsp.solver._options import Deadline, SolverOptions
+from drtsp.solver._outcome import Status
+
+_GAP = 1e-6
+
+
+def check_decision(form: StandardForm, x: np.ndarray) -> None:
+    first = form.first
+    slack = FEASIBILITY * (1 + np.abs(x))
+    faulty = ~((x >= first.lower - slack) & (x <= first.upper + slack))
+    faulty |= first.integer & (np.abs(x - np.round(x)) > 1e-5)
+    for at in np.flatnonzero(faulty)[:1]:
+        raise InputError(f"the decision has {first.names[at]} = {x[at]:g}, outside its domain")
+    for row in np.flatnonzero(
+        _Check(form, form.first_rows, x).broken(np.zeros(len(form.parameters)))
+    )[:1]:
+        raise InputError(f"the decision breaks the constraint '{form.first_rows.names[row]}'")
+
+
+def realised_costs(form: StandardForm, x: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """First-stage plus recourse cost in each sample, in the form's units; inf without recourse."""
+    recourse, robust, forever = Recourse(form, x), _Check(form, form.robust_rows, x), Deadline(None)
+    points, groups = np.unique(samples, axis=0, return_inverse=True)
+    try:
+        costs = [
+            math.inf if robust.broken(point).any() else recourse.cost_at(point, forever)
+            for point in points
+        ]
+    except UnfinishedError:
+        raise InputError(
+            "HiGHS failed on the recourse of a sample; bring the model's numbers closer to 1"
+        ) from None
+    return form.first_cost(x) + np.array(costs)[groups.ravel()]
+
+
+def worst_case_of(problem: Problem, x: np.ndarray, time_limit: float | None) -> WorstCase:
+    form, deadline, regions = problem.form, Deadline(time_limit), problem.regions
+    # The guesses run past any limit, so that there is always a distribution to return.
+    guesser, robust = Adversary(problem, x, Deadline(None)), _Check(form, form.robust_rows, x)
+    findings = [robust.breach(region) or _guess(guesser, region) for region in regions]
+    bounds, status = Bounds(), Status.OPTIMAL
+
+    def total(values: list[float]) -> float:
+        return form.first_cost(x) + expectation(np.array(values), problem.weights)
+
+    bounds.lower = total([finding.cost for finding in findings])
+    if not all(map(guesser.is_quick, regions)) and bounds.lower < math.inf:
+        held = replace(form.first, lower=x, upper=x, integer=np.zeros(len(x), dtype=bool))
+        upper_bound(
+            replace(problem, form=replace(form, first=held)), bounds, SolverOptions(), deadline
+        )
+    if not bounds.are_closed(_GAP):
+        adversary = Adversary(problem, x, deadline)
+        for sample, region in enumerate(regions):
+            try:
+                if findings[sample].cost < math.inf and adversary.is_complete(region):
+                    found = adversary.prove(region, deadline.remaining / (len(regions) - sample))
+                    if found.cost < findings[sample].cost:
+                        found = findings[sample]._replace(ceiling=found.ceiling)
+                    findings[sample] = found
+                    if found.ceiling > found.cost + _GAP * abs(found.cost) and time_limit:
+                        status = Status.TIME_LIMIT
+            except UnfinishedError as stop:
+                status = stop.status
+                break
+        bounds.offer(x, total([finding.ceiling for finding in findings]))
+    points = np.array([finding.point for finding in findings])
+    costs = realised_costs(form, x, points)
+    bounds.lower = expectation(costs, problem.weights)
+    bounds.upper = max(bounds.upper, bounds.lower)
+    if exact := bounds.are_closed(_GAP) or bounds.lower == bounds.upper:
+        endless = {math.inf: Status.INFEASIBLE, -math.inf: Status.UNBOUNDED}
+        status = endless.get(bounds.upper, Status.OPTIMAL)
+    ends = bounds.upper * form.unit, bounds.lower * form.unit
+    infeasible = np.flatnonzero(costs == math.inf).tolist()
+    return WorstCase(status, *ends, exact, form.parameters, points, costs * form.unit, infeasible)
+
+
+def _guess(adversary: Adversary, region: Region) -> Finding:
+    try:
+        return adversary.guess(region)
+    except UnfinishedError:
+        return Finding(region.centre, -math.inf)
+
+
+class _Check:
+    """Rows without recourse variables, at one decision."""
+
+    def __init__(self, form: StandardForm, rows: Rows, x: np.ndarray) -> None:
+        self._equal = rows.equal
+        self._offset, self._technology = rows.at(x, len(form.parameters))
+        self._size = abs(rows.matrix[:, : form.split]) @ np.abs(np.append(1.0, x))
+
+    def broken(self, point: np.ndarray) -> np.ndarray:
+        values = self._offset + self._technology @ point
+        shortfall = np.where(self._equal, np.abs(values), -values)
+        return shortfall > FEASIBILITY + 1e-7 * self._size
+
+    def breach(self, region: Region) -> Finding | None:
+        for slopes, equal in zip(self._technology.toarray(), self._equal, strict=True):
+            for sign in (-1, 1)[: 1 + int(equal)]:
+                if self.broken(point := region.steepest(sign * slopes)).any():
+                    return Finding(point, math.inf)
+        return None

@@ -1,0 +1,133 @@
+"""Programs made of the first stage and copies of the recourse problem."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from drtsp._twostage.ball import Region
+from drtsp._twostage.form import Rows
+from drtsp._twostage.penalties import Slopes, largest_gain
+from drtsp._twostage.problem import Problem
+from drtsp._twostage.signs import Signs
+from drtsp.solver._program import Key, Program
+from drtsp.solver._terms import ONE, Terms
+
+
+class Copies:
+    """The first stage takes the columns that it has in v = (1, x, y)."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.program = problem, Program()
+        form, first = problem.form, problem.form.first
+        x = self.program.add_variables(
+            "first_stage",
+            len(first),
+            first.lower,
+            first.upper,
+            integer=first.integer,
+            labels=first.names,
+        )
+        self._known = np.append(ONE, x.columns)
+        self.program.costs.append(Terms.variables(self._known) * form.cost[: form.split])
+        rows = form.first_rows
+        self.program.require("first_stage_constraint", rows.terms, rows.equal, labels=rows.names)
+        self._sides = _sides(form.rows, problem.row_signs)
+        if len(form.robust_rows):
+            rows, sides = form.robust_rows, _sides(form.robust_rows, problem.robust_row_signs)
+            for sample, region in enumerate(problem.regions):
+                self._require("robust_constraint", rows, sides, self._known, region, (sample,))
+
+    def add(self, region: Region, key: Key) -> Terms:
+        """One y that is feasible throughout the region. Returns its highest cost there."""
+        form, recourse = self.problem.form, self.problem.form.recourse
+        y = self.program.add_variables(
+            "recourse",
+            len(recourse),
+            recourse.lower,
+            recourse.upper,
+            key=key,
+            labels=recourse.names,
+        )
+        columns = np.append(self._known, y.columns)
+        self._require("recourse_constraint", form.rows, self._sides, columns, region, key)
+        every = np.arange(len(form.parameters))
+        exposure = Slopes(
+            form.exposure_terms.on(columns), np.zeros_like(every), every, self.problem.cost_signs, 1
+        )
+        cost = (y * form.cost[form.split :]).total() + exposure.at(region.centre)
+        priced = replace(
+            region, up=region.up * form.in_objective, down=region.down * form.in_objective
+        )
+        return cost + largest_gain(self.program, exposure, priced, key)
+
+    def _require(
+        self,
+        name: str,
+        rows: Rows,
+        sides: tuple[Slopes, Slopes],
+        columns: np.ndarray,
+        region: Region,
+        key: Key,
+    ) -> None:
+        falling, rising = sides
+        central = rows.terms.on(columns) + rising.at(region.centre)
+        moving = np.bincount(rows.entry_rows, region.moving[rows.entry_parameters], len(rows)) > 0
+        lowest = central - largest_gain(self.program, falling, region, key)
+        self.program.require(name, lowest, rows.equal & ~moving, key=key, labels=rows.names)
+        if len(both := np.flatnonzero(rows.equal & moving)):
+            highest = central + largest_gain(self.program, rising, region, key)
+            labels = [rows.names[row] for row in both]
+            self.program.require(f"{name}_above", -highest[both], key=key, labels=labels)
+
+
+def _sides(rows: Rows, signs: Signs) -> tuple[Slopes, Slopes]:
+    places = rows.entry_rows, rows.entry_parameters
+    return (
+        Slopes(-rows.entry_terms, *places, signs.opposite(), len(rows)),
+        Slopes(rows.entry_terms, *places, signs, len(rows)),
+    )
+
+
+def one_copy_each(problem: Problem) -> Program:
+    """Each sample has one y for its whole ball, which can only overstate (5a)."""
+    copies = Copies(problem)
+    for sample, (region, weight) in enumerate(zip(problem.regions, problem.weights, strict=True)):
+        copies.program.costs.append(copies.add(region, (sample,)) * weight)
+    return copies.program
+
+
+class Scenarios:
+    """η_j is at least the recourse cost in each scenario of sample j, as in (19) and (38)."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._copies = Copies(problem)
+        self.program = self._copies.program
+        worst = self.program.add_variables("worst_cost", len(problem.samples), -np.inf)
+        self.worst_columns = worst.columns
+        self.program.costs.append(worst * problem.weights)
+        self._seen: list[set[bytes]] = [set() for _ in problem.samples]
+
+    def add(self, sample: int, points: Iterable[np.ndarray]) -> int:
+        """Add a copy for each new point, and count them. The free parameters keep their range."""
+        problem, seen = self._copies.problem, self._seen[sample]
+        before = len(seen)
+        for point in points:
+            region = problem.regions[sample].pinned(point, problem.free)
+            if region.centre.tobytes() not in seen:
+                key = sample, len(seen)
+                seen.add(region.centre.tobytes())
+                worst = Terms.variables(self.worst_columns[[sample]])
+                self.program.require(
+                    "worst_cost_bound", worst - self._copies.add(region, key), key=key
+                )
+        return len(seen) - before
+
+    def add_tangents(self, sample: int, tangents: Sequence[np.ndarray]) -> None:
+        """Rows on (1, x) that are below the sample's worst cost."""
+        if tangents:
+            slopes = np.array(tangents)
+            rows, columns = np.nonzero(slopes)
+            below = Terms(len(slopes), rows, columns, slopes[rows, columns])
+            worst = Terms.variables(self.worst_columns[[sample]]).repeated(len(slopes))
+            self.program.require("tangent", worst - below)

@@ -1,0 +1,130 @@
+"""The standard form (2), in sparse matrices over the vector v = (1, x, y).
+
+    minimise    cost · v + ξ · (exposure v)
+    subject to  matrix v + T(x) ξ ≥ 0, or = 0 in the rows marked `equal`
+
+`exposure` holds Qᵀ, and the coefficients of parameters that stand alone or multiply x.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from drtsp.solver._terms import Terms
+
+
+@dataclass(frozen=True)
+class Variables:
+    names: list[str]
+    lower: np.ndarray
+    upper: np.ndarray
+    integer: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Entry e of T(x) is `technology[e] · (1, x)`, at `entry_rows[e]`, `entry_parameters[e]`."""
+
+    names: list[str]
+    equal: np.ndarray
+    matrix: Any
+    technology: Any
+    entry_rows: np.ndarray
+    entry_parameters: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms.of(self.matrix)
+
+    @cached_property
+    def entry_terms(self) -> Terms:
+        return Terms.of(self.technology)
+
+    def at(self, x: np.ndarray, parameters: int) -> tuple[np.ndarray, Any]:
+        """For a decision: the part of each row without y and ξ, and the matrix T(x)."""
+        from scipy.sparse import csr_array
+
+        known = np.append(1.0, x)
+        places = self.entry_rows, self.entry_parameters
+        technology = csr_array((self.technology @ known, places), shape=(len(self), parameters))
+        return self.matrix[:, : len(known)] @ known, technology
+
+
+@dataclass(frozen=True)
+class StandardForm:
+    """`first_rows` hold x alone, `robust_rows` x and ξ, and `rows` the recourse variables too.
+
+    The modeller's objective is `unit` times ours. It is negative for a maximisation, and a
+    power of two that brings the costs near 1.
+    """
+
+    first: Variables
+    recourse: Variables
+    parameters: list[str]
+    first_rows: Rows
+    robust_rows: Rows
+    rows: Rows
+    cost: np.ndarray
+    exposure: Any
+    unit: float
+
+    @property
+    def split(self) -> int:
+        """Where y starts in v."""
+        return 1 + len(self.first)
+
+    def first_cost(self, x: np.ndarray) -> float:
+        return float(self.cost[0] + self.cost[1 : self.split] @ x)
+
+    @cached_property
+    def exposure_terms(self) -> Terms:
+        return Terms.of(self.exposure)
+
+    @cached_property
+    def in_rows(self) -> np.ndarray:
+        """Which parameters are in ξ_T."""
+        return self._mask(self.rows.entry_parameters)
+
+    @cached_property
+    def in_objective(self) -> np.ndarray:
+        """Which parameters are in ξ_q."""
+        return self._mask(self.exposure_terms.rows)
+
+    @cached_property
+    def in_recourse_cost(self) -> np.ndarray:
+        """Which parameters multiply y. The recourse cost is convex in all the others."""
+        terms = self.exposure_terms
+        return self._mask(terms.rows[terms.columns >= self.split])
+
+    @cached_property
+    def in_use(self) -> np.ndarray:
+        return self.in_rows | self.in_objective | self._mask(self.robust_rows.entry_parameters)
+
+    @cached_property
+    def cost_spread(self) -> float:
+        """The largest cost coefficient of the recourse, over their median."""
+        sizes = np.abs(np.append(self.cost[self.split :], self.exposure.data))
+        return float(sizes.max() / np.median(sizes[sizes > 0])) if sizes.any() else 1.0
+
+    @cached_property
+    def is_piecewise_maximum(self) -> bool:
+        """Whether the recourse cost is one variable that every row pushes up."""
+        return (
+            len(self.recourse) == 1
+            and self.cost[-1] > 0
+            and self.recourse.upper[0] == np.inf
+            and not self.in_objective.any()
+            and not self.rows.equal.any()
+            and bool((self.rows.matrix[:, [-1]].toarray() > 0).all())
+        )
+
+    def _mask(self, parameters: np.ndarray) -> np.ndarray:
+        return np.bincount(parameters, minlength=len(self.parameters)) > 0

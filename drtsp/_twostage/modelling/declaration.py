@@ -1,0 +1,124 @@
+"""A user's model and declarations, checked and turned into arrays."""
+
+import math
+import warnings
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from drtsp._errors import InputError
+from drtsp._twostage.ball import Support
+from drtsp._twostage.form import StandardForm
+from drtsp._twostage.modelling.extraction import extract, first_stage_variables
+from drtsp._twostage.modelling.parameters import (
+    Binary,
+    Continuous,
+    Member,
+    for_each,
+    name_of,
+    observed,
+)
+from drtsp._twostage.problem import Problem
+
+Uncertain = Continuous | Binary | Sequence[Continuous | Binary]
+
+
+@dataclass(frozen=True)
+class Declaration:
+    form: StandardForm
+    support: Support
+    samples: np.ndarray
+    variables: list[Any]
+    piecewise: bool
+
+    def problem(self, theta: float, norm: float, integral: bool = False) -> Problem:
+        problem = Problem.of(self.form, self.support, self.samples, theta, norm)
+        return replace(problem, integral=integral, piecewise=self.piecewise)
+
+    def decision(self) -> np.ndarray:
+        """The first-stage values that the model holds."""
+        for variable in self.variables:
+            if variable.value is None:
+                raise InputError(
+                    f"the first-stage variable '{variable.name}' has no value; solve the model "
+                    "first, or set the decision that you want assessed"
+                )
+        return np.array([variable.value for variable in self.variables], dtype=float)
+
+
+def declare(
+    model: Any, first_stage: Any, uncertain: Uncertain, pieces: Iterable[Any] | None = None
+) -> Declaration:
+    variables = first_stage_variables(model, first_stage)
+    declared: list[Any] = list(uncertain) if isinstance(uncertain, list | tuple) else [uncertain]
+    if not declared or not all(isinstance(each, Continuous | Binary) for each in declared):
+        raise InputError(
+            "uncertain should list Continuous(parameter, samples) or Binary(parameter, samples)"
+        )
+    groups, tables = zip(*map(observed, declared), strict=True)
+    for each, table in zip(declared, tables, strict=True):
+        if len(table) != len(tables[0]):
+            raise InputError(
+                f"'{name_of(each.parameter)}' has {len(table)} samples and "
+                f"'{name_of(declared[0].parameter)}' has {len(tables[0])}; row j of each must "
+                "belong to the same observation"
+            )
+    supports = [_support(each, members) for each, members in zip(declared, groups, strict=True)]
+    support = Support(*map(np.concatenate, zip(*supports, strict=True)))
+    form = extract(
+        model, variables, distinct_names(groups), None if pieces is None else _listed(pieces)
+    )
+    if pieces is not None and len(form.recourse) > 1:
+        other = min(form.recourse.names, key=lambda name: name == "loss")
+        raise InputError(
+            f"'{other}' must be in the first stage, as the pieces are the only recourse"
+        )
+    uses = np.split(form.in_use, np.cumsum([len(members) for members in groups]))
+    for each, used in zip(declared, uses, strict=False):
+        if not used.any():
+            warnings.warn(
+                f"the uncertain '{name_of(each.parameter)}' is in no active constraint or "
+                "objective of this model; was its value() used in place of the parameter?",
+                stacklevel=3,
+            )
+    return Declaration(form, support, np.hstack(tables), variables, pieces is not None)
+
+
+def _listed(pieces: Any) -> list[Any]:
+    if hasattr(pieces, "is_expression_type") and not pieces.is_indexed():
+        return [pieces]
+    listed = list(pieces.values() if hasattr(pieces, "values") else pieces)
+    if not listed:
+        raise InputError("pieces should list at least one expression")
+    return listed
+
+
+def distinct_names(groups: Sequence[list[Member]]) -> dict[Hashable, str]:
+    names: dict[Hashable, str] = {}
+    for member in (member for members in groups for member in members):
+        if member.identity in names:
+            raise InputError(f"'{member.name}' is declared uncertain twice")
+        names[member.identity] = member.name
+    return names
+
+
+def _support(declared: Continuous | Binary, members: list[Member]) -> tuple[np.ndarray, ...]:
+    ones, name = np.ones(len(members)), name_of(declared.parameter)
+    if isinstance(declared, Binary):
+        return ones > 0, 0 * ones, ones, ones
+    try:
+        low, high = declared.support
+    except (TypeError, ValueError):
+        raise InputError(f"the support of '{name}' should be a pair (lower, upper)") from None
+    lower = for_each(members, low, -math.inf, f"the support of '{name}'")
+    upper = for_each(members, high, math.inf, f"the support of '{name}'")
+    if not (lower <= upper).all():
+        raise InputError(f"the support of '{name}' should be numbers, with the lower end first")
+    if isinstance(declared.scale, str) and declared.scale == "std":
+        return ones < 0, lower, upper, ones * math.nan
+    scale = for_each(members, declared.scale, 1.0, f"the scale of '{name}'")
+    if not ((scale >= 0) & (scale < math.inf)).all():
+        raise InputError(f"the scale of '{name}' should be finite and not negative, or 'std'")
+    return ones < 0, lower, upper, scale

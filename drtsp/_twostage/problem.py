@@ -1,0 +1,71 @@
+"""One instance of (1): a model, its samples and the ball around them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from drtsp._twostage.ball import Ball, Region, Support
+from drtsp._twostage.form import StandardForm
+from drtsp._twostage.signs import Signs, entry_signs, exposure_signs
+
+
+@dataclass(frozen=True)
+class Problem:
+    """(N, m) `samples` with (N,) `weights`. `integral` and `piecewise` are the user's word."""
+
+    form: StandardForm
+    ball: Ball
+    samples: np.ndarray
+    weights: np.ndarray
+    integral: bool = False
+    piecewise: bool = False
+
+    @staticmethod
+    def of(
+        form: StandardForm, support: Support, samples: np.ndarray, theta: float, norm: float
+    ) -> "Problem":
+        support.check(samples, form.parameters)
+        ball = Ball(theta, norm, support.fitted(samples))
+        return Problem(form, ball, samples, np.full(len(samples), 1 / len(samples)))
+
+    def merged(self) -> "Problem":
+        """The same problem with each distinct sample once."""
+        samples, groups = np.unique(self.samples, axis=0, return_inverse=True)
+        return replace(self, samples=samples, weights=np.bincount(groups.ravel(), self.weights))
+
+    @cached_property
+    def regions(self) -> list[Region]:
+        return [self.ball.around(sample, self.form.in_use) for sample in self.samples]
+
+    @property
+    def binary(self) -> np.ndarray:
+        return self.ball.support.binary
+
+    @cached_property
+    def moving(self) -> np.ndarray:
+        """The parameters that can move and that the recourse problem depends on."""
+        anywhere = np.any([region.moving for region in self.regions], axis=0)
+        return anywhere & (self.form.in_rows | self.form.in_objective)
+
+    @cached_property
+    def free(self) -> np.ndarray:
+        """The continuous parameters of the objective alone, whose worst case Theorem 2 gives."""
+        return self.moving & ~self.binary & ~self.form.in_rows
+
+    @cached_property
+    def row_signs(self) -> Signs:
+        return entry_signs(self.form, self.form.rows)
+
+    @cached_property
+    def robust_row_signs(self) -> Signs:
+        return entry_signs(self.form, self.form.robust_rows)
+
+    @cached_property
+    def cost_signs(self) -> Signs:
+        return exposure_signs(self.form)
+
+    def first_of(self, parameters: np.ndarray) -> str:
+        """The name of the first parameter in a mask, quoted, and how many more there are."""
+        name, more = self.form.parameters[int(parameters.argmax())], int(parameters.sum()) - 1
+        return f"'{name}'" + (f" (and {more} more)" if more else "")

@@ -1,0 +1,149 @@
+"""The recourse problem (2) of one decision, solved at point after point."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from drtsp._norms import dual_exponent
+from drtsp._twostage.ball import Region
+from drtsp._twostage.form import StandardForm
+from drtsp.solver._options import Deadline
+from drtsp.solver._outcome import Status
+from drtsp.solver._program import Program, Solution
+from drtsp.solver._program_solver import ProgramSolver
+from drtsp.solver._terms import Terms
+
+# A decision from a solver meets its constraints only this well.
+FEASIBILITY = 1e-6
+
+
+class UnfinishedError(Exception):
+    """A linear program ran out of time, or the solver failed on it."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+@dataclass(frozen=True)
+class Response:
+    """The cost at `point`, and its slopes in ξ. `prices · values` is the part that y decides.
+
+    The cost is inf without a feasible recourse and -inf without a cheapest; then the rest is None.
+    """
+
+    cost: float
+    point: np.ndarray
+    slopes: np.ndarray | None = None
+    prices: np.ndarray | None = None
+    values: np.ndarray | None = None
+
+
+class Recourse:
+    """Parameters marked `free` take their worst values in each region, by Theorem 2."""
+
+    def __init__(
+        self,
+        form: StandardForm,
+        x: np.ndarray,
+        free: np.ndarray | None = None,
+        norm: float = math.inf,
+        scale: np.ndarray | None = None,
+    ) -> None:
+        self.form, self.x = form, x
+        self.offset, self.technology = form.rows.at(x, len(form.parameters))
+        self.direct_slopes = form.exposure[:, : form.split] @ np.append(1.0, x)
+        self.cost_slopes = form.exposure[:, form.split :]
+        self.matrix = form.rows.matrix[:, form.split :]
+        self._costs_by_parameter = self.cost_slopes.T.tocsr()
+        self._free = np.flatnonzero([] if free is None else free)
+        self._lower = np.full(len(form.rows), math.nan)
+        self._program = program = Program()
+        y = program.add_variables("y", len(form.recourse), form.recourse.lower, form.recourse.upper)
+        program.require("rows", Terms.of(self.matrix).on(y.columns), form.rows.equal)
+        if count := len(self._free):
+            # Each slope is split between the two sides of the box and the ball.
+            rest = Terms.of(self.cost_slopes[self._free]).on(y.columns)
+            rest += Terms.constants(self.direct_slopes[self._free])
+            rest += -program.add_variables("up", count) + program.add_variables("down", count)
+            if math.isinf(norm):
+                program.require("split", rest, True)
+            else:
+                assert scale is not None
+                in_ball = program.add_variables("in_ball", count, -math.inf)
+                program.require("split", rest - in_ball, True)
+                program.norm(in_ball * scale[self._free], dual_exponent(norm))
+        self._solver = ProgramSolver(program)
+
+    def cost_at(self, point: np.ndarray, deadline: Deadline) -> float:
+        """Z(x, ξ), where no parameter is free."""
+        self._move_to(point, np.zeros(0))
+        return self._cost(self._solve(deadline, values=False), point)
+
+    def tangent(self, point: np.ndarray, cost: float) -> np.ndarray:
+        """Coefficients on (1, x) that never exceed Z(x, ξ), just after `cost_at` gave this cost."""
+        rows, duals = self.form.rows, self._solver.highs.duals()
+        weights = duals[rows.entry_rows] * point[rows.entry_parameters]
+        slopes = self._slopes_in_x @ np.concatenate((point, -duals, -weights))
+        slopes[0] = cost - slopes[1:] @ self.x
+        return slopes
+
+    @cached_property
+    def _slopes_in_x(self) -> Any:
+        from scipy.sparse import vstack
+
+        form = self.form
+        parts = form.exposure, form.rows.matrix, form.rows.technology
+        return vstack([part[:, : form.split] for part in parts]).T.tocsr()
+
+    def respond(self, region: Region, deadline: Deadline) -> Response:
+        """The highest cost in a region where only the free parameters move."""
+        free, point = self._free, region.centre.copy()
+        widths = [region.up[free], region.down[free]]
+        if len(free) and math.isfinite(region.norm):
+            widths += [np.zeros(len(free)), np.array([region.radius])]
+        prices = self._move_to(point, np.concatenate(widths))
+        solution = self._solve(deadline, values=True)
+        cost = self._cost(solution, point)
+        if solution.values is None or solution.duals is None:
+            return Response(cost, point)
+        rows = len(self.form.rows)
+        if len(free):
+            step = np.clip(-solution.duals[rows : rows + len(free)], -widths[1], widths[0])
+            length = np.linalg.norm(step / region.scale[free], region.norm)
+            point[free] += step * (region.radius / length if length > region.radius else 1)
+        y = solution.values[1 : 1 + len(self.form.recourse)]
+        slopes = self.direct_slopes + self.cost_slopes @ y - solution.duals[:rows] @ self.technology
+        return Response(cost, point, slopes, prices, solution.values[: len(prices)])
+
+    def _move_to(self, point: np.ndarray, widths: np.ndarray) -> np.ndarray:
+        lower = -(self.offset + self.technology @ point)
+        changed = np.flatnonzero(lower != self._lower)
+        upper = np.where(self.form.rows.equal[changed], lower[changed], math.inf)
+        self._solver.highs.set_row_bounds(changed, lower[changed], upper)
+        self._lower = lower
+        costs = self.form.cost[self.form.split :] + self._costs_by_parameter @ point
+        prices = np.concatenate(([0.0], costs, widths))
+        self._solver.highs.set_cost(prices)
+        return prices
+
+    def _solve(self, deadline: Deadline, *, values: bool) -> Solution:
+        def attempt() -> Solution:
+            if self._program.cones:
+                return self._solver.solve(deadline)
+            return self._solver.highs.relax(deadline, values=values)
+
+        solution = attempt()
+        if solution.status is Status.INFEASIBLE:
+            with self._solver.highs.tolerating(FEASIBILITY):
+                solution = attempt()
+        if solution.status in (Status.TIME_LIMIT, Status.FAILED):
+            raise UnfinishedError(solution.status)
+        return solution
+
+    def _cost(self, solution: Solution, point: np.ndarray) -> float:
+        if solution.status is Status.UNBOUNDED:
+            return -math.inf
+        return solution.objective + float(self.direct_slopes @ point)

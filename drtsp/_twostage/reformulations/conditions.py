@@ -1,0 +1,74 @@
+"""The kinds of uncertainty in Table 1, and the conditions of its theorems."""
+
+import math
+
+import numpy as np
+
+from drtsp._twostage.problem import Problem
+
+
+def _relevant(problem: Problem) -> np.ndarray:
+    """Parameters that the radius or the support holds still are as good as certain."""
+    return problem.moving if problem.moving.any() else np.ones_like(problem.moving)
+
+
+def in_constraints(problem: Problem) -> np.ndarray:
+    return problem.form.in_rows & _relevant(problem)
+
+
+def in_objective(problem: Problem) -> np.ndarray:
+    return problem.form.in_objective & _relevant(problem)
+
+
+def infinity_norm(problem: Problem) -> str | None:
+    norm = problem.ball.norm
+    if math.isinf(norm):
+        return None
+    failure, binary = f"it needs the ∞-norm, not the {norm:g}-norm", problem.binary[problem.moving]
+    if in_objective(problem).any():
+        return failure
+    if binary.all():
+        return f"{failure}, and Theorem 6 allows only one flip"
+    if norm == 1 and not binary.any():
+        return f"{failure}, and the support gives the ball too many vertices for Theorem 3"
+    return failure
+
+
+def separable(problem: Problem) -> str | None:
+    shared = in_constraints(problem) & in_objective(problem)
+    if not shared.any():
+        return None
+    return f"{problem.first_of(shared)} is in both the objective and the constraints"
+
+
+def one_sign(problem: Problem) -> str | None:
+    """At every feasible x, each column of T(x) is all non-negative or all non-positive."""
+    rows, (positive, negative) = problem.form.rows, problem.row_signs
+
+    def entries(chosen: np.ndarray) -> np.ndarray:
+        return np.bincount(rows.entry_parameters, chosen, len(problem.moving)) * problem.moving
+
+    present = positive | negative
+    if (in_equation := entries(present & rows.equal[rows.entry_rows]) > 0).any():
+        own = (rows.entry_parameters == in_equation.argmax()) & rows.equal[rows.entry_rows]
+        equation = rows.names[rows.entry_rows[own][0]]
+        return f"{problem.first_of(in_equation)} has both signs in the equality '{equation}'"
+    # A column with one entry has one sign at each x, even if that sign depends on x.
+    mixed = (entries(positive) > 0) & (entries(negative) > 0) & (entries(present) > 1)
+    return f"{problem.first_of(mixed)} can have both signs in T(x)" if mixed.any() else None
+
+
+def integral(problem: Problem) -> str | None:
+    """The worst point of the hull of the binary prices must be binary."""
+    priced = problem.moving & problem.form.in_recourse_cost
+    if math.isinf(problem.ball.norm):
+        # A price whose quantity keeps one sign is worst at an end, whatever the polyhedron.
+        positive, negative = problem.cost_signs
+        doubtful = priced & problem.binary & positive & negative
+    else:
+        doubtful = priced & (problem.moving & problem.binary).any()
+        if doubtful.any() and (sliding := problem.moving & ~problem.binary).any():
+            return f"the continuous {problem.first_of(sliding)} shares the radius with binary ones"
+    if not doubtful.any() or problem.integral:
+        return None
+    return f"the dual polyhedron of {problem.first_of(doubtful)} is not known to be integral"

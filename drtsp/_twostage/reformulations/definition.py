@@ -1,0 +1,27 @@
+"""What the choice and the solver need to know of one row of Table 1."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from drtsp._twostage.copies import one_copy_each
+from drtsp._twostage.problem import Problem
+from drtsp.solver._program import Program
+
+# Says how a condition fails, or gives None where it holds.
+Condition = Callable[[Problem], str | None]
+
+
+@dataclass(frozen=True)
+class Reformulation:
+    """Where a condition fails, `program` is still an upper bound.
+
+    A `generated` one is solved by adding its copies of the recourse as they are needed.
+    """
+
+    number: int
+    theorem: str
+    setting: str
+    suits: Callable[[Problem], bool]
+    conditions: Sequence[Condition] = ()
+    program: Callable[[Problem], Program] = one_copy_each
+    generated: bool = False

@@ -1,0 +1,16 @@
+"""(21): each piece gains θ times the dual norm of its slopes aᵢ(x)."""
+
+from drtsp._twostage.problem import Problem
+from drtsp._twostage.reformulations.definition import Reformulation
+
+
+def _suits(problem: Problem) -> bool:
+    return problem.form.is_piecewise_maximum
+
+
+REFORMULATION = Reformulation(
+    21,
+    "Proposition 4",
+    "the loss is a maximum of affine pieces",
+    _suits,
+)

@@ -1,0 +1,67 @@
+"""What the entry points return, in the sense and the units of the model's own objective."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from drtsp.solver._outcome import Status
+
+
+@dataclass(frozen=True)
+class Result:
+    """The answer of `solve`.
+
+    The decision is guaranteed a worst-case expected value no worse than `objective`, and none is
+    better than `bound`. So bound ≤ optimum ≤ objective when minimising, and the reverse when
+    maximising. An end that is not known is infinite. `exact` says that a theorem or a closed gap
+    shows `objective` to be the optimum; an `optimal` status alone says only that the method ran
+    to its end. `decision` has the first-stage values by name, or is None.
+    """
+
+    status: Status
+    objective: float
+    bound: float
+    exact: bool
+    formulation: str
+    decision: dict[str, float] | None = field(repr=False)
+
+    def __str__(self) -> str:
+        verdict = "exact" if self.exact else f"not exact, bound {self.bound:.8g}"
+        if self.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            return f"{self.status}\n{self.formulation}"
+        return f"{self.status}: objective {self.objective:.8g}, {verdict}\n{self.formulation}"
+
+
+@dataclass(frozen=True, eq=False)
+class WorstCase:
+    """The answer of `worst_case`: a distribution with probability 1/N on each row of `points`.
+
+    Row j of the (N, m) `points` is within the radius of sample j, and `parameters` names the
+    columns. The (N,) `costs` are the objective's values there, and `bound` is their mean. No
+    distribution in the ball does worse than `objective`; `exact` says that the two meet.
+    `infeasible` lists the rows at which the decision has no recourse.
+    """
+
+    status: Status
+    objective: float
+    bound: float
+    exact: bool
+    parameters: list[str] = field(repr=False)
+    points: np.ndarray = field(repr=False)
+    costs: np.ndarray = field(repr=False)
+    infeasible: list[int]
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The answer of `evaluate`: the (N,) `costs`, their mean and its Student's t interval.
+
+    `infeasible` lists the samples without a recourse. Each has an infinite cost, so that the
+    mean is infinite and the interval NaN.
+    """
+
+    mean: float
+    ci_low: float
+    ci_high: float
+    costs: np.ndarray = field(repr=False)
+    infeasible: list[int]

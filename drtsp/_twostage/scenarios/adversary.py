@@ -1,0 +1,143 @@
+"""The inner supremum of (5a) for one decision: a good guess, or a proved answer."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from drtsp._twostage.ball import Region
+from drtsp._twostage.problem import Problem
+from drtsp._twostage.recourse import Recourse, Response
+from drtsp._twostage.scenarios.bisection import search_patch
+from drtsp._twostage.scenarios.candidates import Candidates, Patch
+from drtsp._twostage.scenarios.dual_search import FEW, contenders
+from drtsp._twostage.signs import Signs, exposure_signs, harmful_moves
+from drtsp.solver._options import Deadline
+
+_CLIMBING_STEPS = 20
+_RELATIVE_TOLERANCE = 1e-8
+
+
+class Finding(NamedTuple):
+    """The recourse costs `cost` at `point`, and nowhere in the region more than `ceiling`.
+
+    Each of the `tangents`, on (1, x), is below the region's highest cost at every decision.
+    """
+
+    point: np.ndarray
+    cost: float
+    ceiling: float = math.inf
+    tangents: Sequence[np.ndarray] = ()
+
+
+class Adversary:
+    def __init__(self, problem: Problem, x: np.ndarray, deadline: Deadline) -> None:
+        form, self._problem, self._deadline = problem.form, problem, deadline
+        some = problem.regions[0]
+        self._recourse = Recourse(form, x, problem.free, some.norm, some.scale)
+        entries = form.rows.technology @ np.append(1.0, x)
+        self._harmful = harmful_moves(
+            form, Signs(entries > 0, entries < 0), exposure_signs(form, x)
+        )
+
+    def is_complete(self, region: Region) -> bool:
+        """Whether `prove` can bound the cost in this region."""
+        return self._problem.form.is_piecewise_maximum or self._candidates(region).complete
+
+    def is_quick(self, region: Region) -> bool:
+        """Whether `prove` takes little longer than `guess`."""
+        few = max(FEW, 2 * len(region.centre) + 1)
+        return self._problem.form.is_piecewise_maximum or self._candidates(region).at_most(few)
+
+    def guess(self, region: Region) -> Finding:
+        """Climb from a few starts, each time to the best point for the present slopes."""
+        rising = (self._harmful.positive | ~self._harmful.negative) * 2.0 - 1
+        falling = (self._harmful.negative | ~self._harmful.positive) * -2.0 + 1
+        starts = [region.steepest(slopes * self._problem.moving) for slopes in (rising, falling)]
+        best = self._climb(region, region.centre)
+        for start in starts:
+            if best.cost < math.inf:
+                best = _worse(best, self._climb(region, start))
+        return Finding(best.point, best.cost)
+
+    def prove(
+        self, region: Region, seconds: float = math.inf, allowed: float = math.inf
+    ) -> Finding:
+        """The worst point. A mixed-integer search settles for a ceiling after `seconds`.
+
+        Points that are tried one by one give a tangent where they cost more than `allowed`.
+        """
+        if self._problem.form.is_piecewise_maximum:
+            points = [region.steepest(-piece) for piece in self._recourse.technology.toarray()]
+            return self._try(region, (Patch(point, point) for point in [region.centre, *points]))
+        candidates = self._candidates(region)
+        if not candidates.complete:
+            return self.guess(region)
+        if not candidates.only_choices or candidates.choices.size() <= FEW:
+            return self._try(region, candidates.patches(), allowed)
+        guess = self.guess(region)
+        best, ceiling = Response(guess.cost, guess.point), -math.inf
+        free = region.pinned(region.centre, self._problem.free)
+        patience = Deadline(min(seconds, self._deadline.remaining))
+        if best.cost < math.inf:
+            for point, bound in contenders(
+                self._recourse, free, candidates.choices, guess.cost, self._deadline, patience
+            ):
+                best, ceiling = _worse(best, self._value(region, point)), max(ceiling, bound)
+                if best.cost == math.inf:
+                    break
+        return Finding(best.point, best.cost, max(ceiling, best.cost))
+
+    def _candidates(self, region: Region) -> Candidates:
+        return Candidates(self._problem, region, self._harmful)
+
+    def _try(self, region: Region, patches: Iterable[Patch], allowed: float = math.inf) -> Finding:
+        best, ceiling = Response(-math.inf, region.centre), -math.inf
+        tangents: list[np.ndarray] = []
+        for patch in patches:
+            best = _worse(best, response := self._value(region, patch.end))
+            wanted = allowed < response.cost < math.inf and len(tangents) < FEW
+            if wanted and not self._problem.free.any():
+                tangents.append(self._recourse.tangent(response.point, response.cost))
+            if patch.start is not patch.end and best.cost < math.inf:
+                tolerance = _RELATIVE_TOLERANCE * abs(best.cost) + 1e-9
+                best, bound = search_patch(
+                    patch, lambda p: self._respond(region, p), best, tolerance
+                )
+                ceiling = max(ceiling, bound)
+            if best.cost == math.inf:
+                break
+        return Finding(best.point, best.cost, max(ceiling, best.cost), tangents)
+
+    def _climb(self, region: Region, start: np.ndarray) -> Response:
+        response = self._respond(region, start)
+        for _ in range(_CLIMBING_STEPS):
+            if response.slopes is None:
+                break
+            target = region.steepest(response.slopes)
+            if response.slopes @ (target - response.point) <= 1e-10 * abs(response.cost):
+                break
+            further = self._respond(region, target)
+            if further.cost <= response.cost:
+                break
+            response = further
+        return response
+
+    def _respond(self, region: Region, point: np.ndarray) -> Response:
+        return self._recourse.respond(region.pinned(point, self._problem.free), self._deadline)
+
+    def _value(self, region: Region, point: np.ndarray) -> Response:
+        """As `_respond`, but quicker where the cost is all that is needed."""
+        if self._problem.free.any():
+            return self._respond(region, point)
+        return Response(self._recourse.cost_at(point, self._deadline), point)
+
+
+def _worse(one: Response, other: Response) -> Response:
+    return other if other.cost > one.cost else one
+
+
+def expectation(costs: np.ndarray, weights: np.ndarray) -> float:
+    """One sample without a recourse makes the mean infinite, whatever the others gain."""
+    return math.inf if (costs == math.inf).any() else float(costs @ weights)

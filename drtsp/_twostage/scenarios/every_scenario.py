@@ -1,0 +1,45 @@
+"""A copy of the recourse for every vertex of every ball: (19) and (38) as they are printed."""
+
+import math
+
+import numpy as np
+
+from drtsp._twostage.copies import Scenarios
+from drtsp._twostage.problem import Problem
+from drtsp._twostage.scenarios.candidates import Candidates
+from drtsp._twostage.signs import Signs, harmful_moves
+from drtsp.solver._program import Program
+
+_MOST_FOR_EACH_SAMPLE = 1024
+
+
+def can_list_scenarios(problem: Problem) -> bool:
+    """Whether a modest number of points holds the worst case of every decision."""
+    limit = max(_MOST_FOR_EACH_SAMPLE, 2 * len(problem.binary) + 1)
+    return all(each.finite and each.at_most(limit) for each in _candidates(problem))
+
+
+def list_scenarios(problem: Problem, scenarios: Scenarios) -> None:
+    for sample, candidates in enumerate(_candidates(problem)):
+        scenarios.add(sample, (patch.end for patch in candidates.patches()))
+
+
+def every_scenario(problem: Problem) -> Program:
+    scenarios = Scenarios(problem)
+    list_scenarios(problem, scenarios)
+    return scenarios.program
+
+
+def is_cut_by_support(problem: Problem) -> bool:
+    support, theta = problem.ball.support, problem.ball.theta
+    nearest = np.minimum(problem.samples - support.lower, support.upper - problem.samples)
+    return bool((problem.moving & ~support.binary & (nearest < theta * support.scale)).any())
+
+
+def _candidates(problem: Problem) -> list[Candidates]:
+    # The printed forms keep the moves that can do no harm; only the longer lists leave them out.
+    harmful = Signs(problem.moving, problem.moving)
+    many_flips = any(region.flips > 1 for region in problem.regions)
+    if math.isinf(problem.ball.norm) or many_flips or is_cut_by_support(problem):
+        harmful = harmful_moves(problem.form, problem.row_signs, problem.cost_signs)
+    return [Candidates(problem, region, harmful) for region in problem.regions]

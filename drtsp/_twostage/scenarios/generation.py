@@ -1,0 +1,159 @@
+"""Column-and-constraint generation: copy the recourse only for scenarios that prove to matter."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from drtsp._twostage.bounds import SMALLEST_GAP, Bounds, decision_in
+from drtsp._twostage.copies import Scenarios
+from drtsp._twostage.problem import Problem
+from drtsp._twostage.recourse import UnfinishedError
+from drtsp._twostage.scenarios.adversary import Adversary, Finding, expectation
+from drtsp._twostage.scenarios.every_scenario import can_list_scenarios, list_scenarios
+from drtsp.solver._options import Deadline, SolverOptions
+from drtsp.solver._outcome import Status, Watcher
+from drtsp.solver._program import Solution
+from drtsp.solver._program_solver import ProgramSolver
+
+# Guessed scenarios need not run out, so they get a fixed number of rounds.
+_GUESSING_ROUNDS = {False: 3, True: 30}
+# The rest of the time is kept for costing the master's decision.
+_MASTER_SHARE = 0.8
+_TIMES_BEFORE_COPY = 2
+
+
+class Generation:
+    """Tightens `bounds`. Without `proving`, guessed scenarios raise the lower one alone."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        bounds: Bounds,
+        options: SolverOptions,
+        deadline: Deadline,
+        *,
+        proving: bool,
+        watch: Watcher | None = None,
+    ) -> None:
+        self._problem, self._bounds, self._deadline = problem, bounds, deadline
+        self._proving, self._watch = proving, watch
+        self._gap = max(options.gap, SMALLEST_GAP)
+        self._master = Scenarios(problem)
+        self._times_worst: Counter[tuple[int, bytes]] = Counter()
+        self._solver = ProgramSolver(
+            self._master.program, SolverOptions(options.name, None, self._gap / 2)
+        )
+
+    def run(self) -> Status:
+        """OPTIMAL once there is no more to do; the bounds say whether that closed the gap."""
+        try:
+            status = self._iterate()
+        except UnfinishedError as stop:
+            status = stop.status
+        self._bounds.settle(status)
+        return Status.OPTIMAL if self._bounds.are_closed(self._gap) else status
+
+    def _iterate(self) -> Status:
+        problem, bounds = self._problem, self._bounds
+        points = list(problem.samples)
+        if bounds.x is not None:
+            adversary = Adversary(problem, bounds.x, self._deadline)
+            points = [adversary.guess(region).point for region in problem.regions]
+        for sample, point in enumerate(points):
+            self._master.add(sample, [point])
+        guesses = 0
+        while True:
+            solution = self._solver.solve(Deadline(self._deadline.remaining * _MASTER_SHARE))
+            bounds.lower = max(bounds.lower, solution.bound)
+            if unbounded := solution.status is Status.UNBOUNDED:
+                solution = self._some_decision()
+            self._report()
+            if solution.values is None or bounds.are_closed(self._gap):
+                return solution.status
+            x = decision_in(problem.form, solution)
+            adversary = Adversary(problem, x, self._deadline)
+            proving = self._proving and all(map(adversary.is_complete, problem.regions))
+            guesses += not proving
+            if guesses > _GUESSING_ROUNDS[self._proving]:
+                return solution.status
+            added = self._attack(adversary, x, solution, proving)
+            self._report()
+            if bounds.upper == -math.inf:
+                return Status.UNBOUNDED
+            if bounds.are_closed(self._gap) or solution.status is not Status.OPTIMAL:
+                return solution.status
+            if not added:
+                if unbounded and proving:
+                    return self._solve_with_every_scenario()
+                return Status.TIME_LIMIT if self._deadline.passed else Status.OPTIMAL
+
+    def _attack(
+        self, adversary: Adversary, x: np.ndarray, solution: Solution, proving: bool
+    ) -> int:
+        """Add scenarios that cost more than the master allows for, and count them."""
+        problem, regions = self._problem, self._problem.regions
+        assert solution.values is not None
+        allowed = solution.values[self._master.worst_columns]
+        allowed = allowed + self._gap / 4 * abs(solution.objective) + 1e-9
+        if not proving or not all(map(adversary.is_quick, regions)):
+            added = self._add([adversary.guess(region) for region in regions], allowed)
+            # A run that may be cut short needs an upper bound early.
+            hurried = math.isfinite(self._deadline.remaining) and self._bounds.x is None
+            if not proving or (added and not hurried):
+                return added
+        else:
+            added = 0
+        for share in (0.5, math.inf):
+            findings = [
+                adversary.prove(
+                    region, share * self._deadline.remaining / (len(regions) - done), allowed[done]
+                )
+                for done, region in enumerate(regions)
+            ]
+            ceilings = np.array([finding.ceiling for finding in findings])
+            self._bounds.offer(
+                x, problem.form.first_cost(x) + expectation(ceilings, problem.weights)
+            )
+            added += self._add(findings, allowed)
+            unlimited = math.isinf(self._deadline.remaining)
+            if added or unlimited or self._deadline.passed or self._bounds.are_closed(self._gap):
+                break
+        return added
+
+    def _add(self, findings: list[Finding], allowed: np.ndarray) -> int:
+        """A scenario starts as a tangent, which is one row. If it stays the worst, it is copied."""
+        added = 0
+        for sample, finding in enumerate(findings):
+            if finding.cost > allowed[sample]:
+                self._master.add_tangents(sample, finding.tangents)
+                self._times_worst[key := (sample, finding.point.tobytes())] += 1
+                early = self._times_worst[key] < _TIMES_BEFORE_COPY
+                if finding.tangents and finding.cost < math.inf and early:
+                    added += 1
+                else:
+                    added += self._master.add(sample, [finding.point])
+        return added
+
+    def _some_decision(self) -> Solution:
+        """A few scenarios may leave the cost unbounded though all of them would not."""
+        for size in (1e4, 1e7, 1e10):
+            solution = self._solver.solve_within(size, self._deadline)
+            if solution.status is not Status.INFEASIBLE:
+                return solution
+        return Solution(Status.FAILED)
+
+    def _solve_with_every_scenario(self) -> Status:
+        if not can_list_scenarios(self._problem):
+            return Status.FAILED
+        list_scenarios(self._problem, self._master)
+        solution = self._solver.solve(self._deadline)
+        self._bounds.lower = max(self._bounds.lower, solution.bound)
+        if solution.values is not None:
+            self._bounds.offer(decision_in(self._problem.form, solution), solution.objective)
+        return solution.status
+
+    def _report(self) -> None:
+        if self._watch:
+            unit = abs(self._problem.form.unit)
+            self._watch(self._bounds.upper * unit, self._bounds.lower * unit)

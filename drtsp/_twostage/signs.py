@@ -1,0 +1,66 @@
+"""Which signs the coefficients of the uncertain parameters can take."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from drtsp._twostage.form import Rows, StandardForm
+from drtsp.solver._highs_program import HighsProgram
+from drtsp.solver._options import Deadline
+from drtsp.solver._program import Program
+
+
+class Signs(NamedTuple):
+    """False only where that sign is proved impossible."""
+
+    positive: np.ndarray
+    negative: np.ndarray
+
+    def opposite(self) -> "Signs":
+        return Signs(self.negative, self.positive)
+
+
+def exposure_signs(form: StandardForm, x: np.ndarray | None = None) -> Signs:
+    """Of each parameter's coefficient in the objective, within the variables' bounds."""
+    lower, upper = (form.first.lower, form.first.upper) if x is None else (x, x)
+    return _within(
+        form.exposure, np.append(lower, form.recourse.lower), np.append(upper, form.recourse.upper)
+    )
+
+
+def entry_signs(form: StandardForm, rows: Rows) -> Signs:
+    """Of each entry of T(x), over the linear relaxation of the first stage."""
+    first = form.first
+    signs = _within(rows.technology, first.lower, first.upper)
+    undecided = np.flatnonzero(signs.positive & signs.negative)
+    if len(undecided) and len(form.first_rows):
+        program = Program()
+        program.add_variables("x", len(first), first.lower, first.upper)
+        program.require("first_stage", form.first_rows.terms, form.first_rows.equal)
+        highs = HighsProgram(program)
+        for entry in undecided:
+            coefficients = rows.technology[[entry]].toarray()[0]
+            for sign, possible in ((1, signs.negative), (-1, signs.positive)):
+                highs.set_cost(sign * coefficients / np.abs(coefficients[1:]).max())
+                if highs.relax(Deadline(None), values=False).bound >= -1e-11:
+                    possible[entry] = False
+                    break
+    return signs
+
+
+def harmful_moves(form: StandardForm, entries: Signs, exposure: Signs) -> Signs:
+    """Which parameters can raise the recourse cost by rising, and which by falling."""
+    rows, count = form.rows, len(form.parameters)
+    either = rows.equal[rows.entry_rows] & (entries.positive | entries.negative)
+    tightened_by_rise = np.bincount(rows.entry_parameters, entries.negative | either, count) > 0
+    tightened_by_fall = np.bincount(rows.entry_parameters, entries.positive | either, count) > 0
+    return Signs(tightened_by_rise | exposure.positive, tightened_by_fall | exposure.negative)
+
+
+def _within(matrix: Any, lower: np.ndarray, upper: np.ndarray) -> Signs:
+    entries = matrix.tocoo()
+    ends = np.append(1.0, lower)[entries.col], np.append(1.0, upper)[entries.col]
+    products = entries.data * ends[0], entries.data * ends[1]
+    highest = np.bincount(entries.row, np.maximum(*products), matrix.shape[0])
+    lowest = np.bincount(entries.row, np.minimum(*products), matrix.shape[0])
+    return Signs(highest > 0, lowest < 0)

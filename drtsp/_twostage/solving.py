@@ -1,0 +1,155 @@
+"""Solve a problem: by its reformulation where that is exact, and else between two bounds."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from drtsp._errors import InputError
+from drtsp._twostage.absorption import absorbed
+from drtsp._twostage.bounds import Bounds, decision_in
+from drtsp._twostage.choice import Choice, choose
+from drtsp._twostage.copies import one_copy_each
+from drtsp._twostage.problem import Problem
+from drtsp._twostage.results import Result
+from drtsp._twostage.scenarios.every_scenario import can_list_scenarios
+from drtsp._twostage.scenarios.generation import Generation
+from drtsp.solver._options import Deadline, SolverOptions
+from drtsp.solver._outcome import Status, Watcher
+from drtsp.solver._program import Program, Solution
+from drtsp.solver._program_pyomo import as_pyomo
+from drtsp.solver._program_solver import ProgramSolver
+
+METHODS = ("auto", "exact", "literal")
+# Of a time limit, the upper bound may take this much before the lower bound has its turn.
+_UPPER_BOUND_SHARE = 0.6
+# From about 2e8, HiGHS reports wrong optima on problems small enough to enumerate.
+_WIDEST_COST_SPREAD = 5e7
+
+
+def solve_problem(
+    problem: Problem, method: str, options: SolverOptions, watch: Watcher | None = None
+) -> Result:
+    if method not in METHODS:
+        raise InputError(f"method should be one of {', '.join(METHODS)}, not {method!r}")
+    deadline, literal, bounds = Deadline(options.time_limit), method == "literal", Bounds()
+    problem = problem if literal else problem.merged()
+    choice = choose(problem)
+    if not choice.exact:
+        status, formulation = _between_bounds(
+            problem, choice, bounds, method, options, deadline, watch
+        )
+    elif choice.reformulation.generated and not literal:
+        status = Generation(problem, bounds, options, deadline, proving=True, watch=watch).run()
+        if status is Status.OPTIMAL and not bounds.are_closed(options.gap):
+            status = Status.FAILED
+        formulation = str(choice)
+    else:
+        program = choice.reformulation.program(problem)
+        solution = _offer(problem, program, bounds, options, deadline, literal)
+        status, bounds.lower, formulation = solution.status, solution.bound, str(choice)
+        bounds.settle(status)
+    if bounds.are_crossed():
+        status, bounds = Status.FAILED, Bounds()
+        formulation = f"{choice} The solver contradicted itself; bring the numbers closer to 1."
+    exact = status is Status.OPTIMAL and (choice.exact or bounds.are_closed(options.gap))
+    form = problem.form
+    if bounds.x is not None and _is_beyond_proof(problem, choice):
+        exact, bounds.lower = False, -math.inf
+        formulation = (
+            f"{choice.label}: a bound, as one recourse cost is {form.cost_spread:.0e} times the "
+            "median, and a search over integers then proves nothing; lower the largest penalties."
+        )
+    decision = (
+        None if bounds.x is None else dict(zip(form.first.names, bounds.x.tolist(), strict=True))
+    )
+    ends = (float(end * form.unit) + 0.0 for end in (bounds.upper, min(bounds.lower, bounds.upper)))
+    return Result(status, next(ends), next(ends), exact, formulation, decision)
+
+
+def pyomo_form(problem: Problem) -> Any:
+    """The chosen reformulation in full, with the objective in the user's sense and units."""
+    import pyomo.environ as pyo
+
+    choice, unit = choose(problem), problem.form.unit
+    program = choice.reformulation.program(problem)
+    program.costs = [cost * unit for cost in program.costs]
+    model = as_pyomo(program, f"formulation_{choice.reformulation.number}")
+    model.total_cost.sense = pyo.maximize if unit < 0 else pyo.minimize
+    model.doc = str(choice)
+    return model
+
+
+def upper_bound(
+    problem: Problem,
+    bounds: Bounds,
+    options: SolverOptions,
+    deadline: Deadline,
+    literal: bool = False,
+) -> Status:
+    """Offer the paper's bound, and say how it ended. If it is infinite, try the absorbed form."""
+    status = _offer(problem, one_copy_each(problem), bounds, options, deadline, literal).status
+    if status is Status.INFEASIBLE and (form := absorbed(problem.form)):
+        program = one_copy_each(replace(problem, form=form))
+        status = _offer(problem, program, bounds, options, deadline, literal).status
+        return Status.INFEASIBLE if status is Status.OPTIMAL else status
+    return status
+
+
+def _is_beyond_proof(problem: Problem, choice: Choice) -> bool:
+    """Whether the search would have had constraints with costs of very different sizes."""
+    costs_in_rows = not choice.exact or math.isfinite(problem.ball.norm)
+    searched = problem.form.first.integer.any() and problem.moving.any() and costs_in_rows
+    return bool(searched and problem.form.cost_spread > _WIDEST_COST_SPREAD)
+
+
+def _between_bounds(
+    problem: Problem,
+    choice: Choice,
+    bounds: Bounds,
+    method: str,
+    options: SolverOptions,
+    deadline: Deadline,
+    watch: Watcher | None,
+) -> tuple[Status, str]:
+    early = Deadline(deadline.remaining * _UPPER_BOUND_SHARE)
+    first = upper_bound(problem, bounds, options, early, method == "literal")
+    if first is Status.UNBOUNDED:
+        bounds.settle(first)
+        return first, str(choice)
+    # An infinite bound is of no use, so a gap that is cheap to close is closed unasked.
+    infinite = first is Status.INFEASIBLE
+    proving = method == "exact" or (infinite and can_list_scenarios(problem))
+    status = Generation(problem, bounds, options, deadline, proving=proving, watch=watch).run()
+    sentence = f"{choice}"
+    if infinite:
+        sentence += " That bound is infinite."
+    if status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        sentence += f" Scenarios inside the ball show that the problem is {status}"
+        hint = "; if some cannot occur, declare a support" * (status is Status.INFEASIBLE)
+        return status, f"{sentence}{hint}."
+    if bounds.are_closed(options.gap):
+        how = "column-and-constraint generation" if proving else "scenarios inside the ball"
+        return status, f"{sentence} The answer is exact, as {how} closed the gap."
+    if Status.TIME_LIMIT in (first, status):
+        return Status.TIME_LIMIT, f"{sentence} The time ran out with the gap open."
+    if infinite and bounds.x is not None and not proving:
+        sentence += " The objective lets one variable absorb each equality's uncertainty."
+    if proving:
+        sentence += " Column-and-constraint generation could not close the gap."
+    else:
+        sentence += " The method 'exact' works to close the gap."
+    return Status.FAILED if bounds.x is None else status, sentence
+
+
+def _offer(
+    problem: Problem,
+    program: Program,
+    bounds: Bounds,
+    options: SolverOptions,
+    deadline: Deadline,
+    literal: bool,
+) -> Solution:
+    solution = ProgramSolver(program, options, pyomo=literal).solve(deadline)
+    if solution.values is not None:
+        bounds.offer(decision_in(problem.form, solution), solution.objective)
+    return solution

@@ -1,0 +1,57 @@
+"""The ambiguity set: how far each sample may move, and within what support."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from drtsp._norms import check_ball
+from drtsp.facility._instance import Instance
+from drtsp.facility._samples import Samples
+
+
+@dataclass(frozen=True)
+class Support:
+    """What the data can never leave, as the paper's Section 5 advises. The default is no limit.
+
+    Args:
+        availability: keep availability within [0, 1] in Models (12), (22) and (23).
+        demand: the least and the greatest possible demand, in Models (12), (16) and (30).
+
+    >>> Support(availability=True, demand=(0.05, 1.0)).demand
+    (0.05, 1.0)
+    """
+
+    availability: bool = False
+    demand: tuple[float, float] = (-math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class Ball:
+    """Every sample may move a distance of `theta` in the `norm`-norm, within the support."""
+
+    theta: float
+    norm: float
+    support: Support
+
+    def __post_init__(self) -> None:
+        check_ball(self.theta, self.norm)
+
+
+def highest_demand(instance: Instance, samples: Samples, ball: Ball) -> np.ndarray:
+    """(N, T) worst demands under the ∞-norm: d + θ, cut off at the support."""
+    return np.minimum(samples.demand + ball.theta * instance.demand_scale, ball.support.demand[1])
+
+
+def supported(availability: np.ndarray, ball: Ball) -> np.ndarray:
+    return availability.clip(0, 1) if ball.support.availability else availability
+
+
+def openable_sites(instance: Instance, samples: Samples, ball: Ball) -> np.ndarray:
+    """(S,) booleans: the sites that Models (12), (22) and (23) can open.
+
+    Without a support, y ≤ (δ − θ)x has no solution y ≥ 0 at an open site with δ < θ.
+    """
+    if ball.support.availability:
+        return np.ones(len(instance.sites), dtype=bool)
+    return (samples.up.min(axis=0) >= ball.theta) | ~instance.can_fail

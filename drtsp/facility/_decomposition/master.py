@@ -1,0 +1,131 @@
+"""The linear relaxation over the cuts found so far."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drtsp.facility._decomposition.protocol import Cuts
+from drtsp.facility._decomposition.region import Region
+from drtsp.solver._incremental import IncrementalProgram
+
+# Costs are scaled to bring a good solution to this size, whatever the user's units.
+_SCALED_OBJECTIVE = 1e3
+_LARGEST_CONSTANT = 1e3 * _SCALED_OBJECTIVE
+_VIOLATION = 1e-7
+_IDLE_SOLVES = 5
+# Cuts far shallower than the deepest of their round cost more pivots than they are worth.
+_SHARE_OF_WORST = 0.1
+
+
+class Relaxation(NamedTuple):
+    """A relaxed solution, and a proof that the region costs at least `offset + reduced · x`."""
+
+    x: np.ndarray
+    terms: np.ndarray
+    offset: float
+    reduced: np.ndarray
+
+    def least_cost(self, region: Region) -> float:
+        cheapest = np.where(self.reduced < 0, region.upper, region.lower)
+        return self.offset + float(self.reduced @ cheapest)
+
+    def fix_sites(self, region: Region, incumbent: float) -> Region:
+        """Fix each site whose other value cannot beat the incumbent."""
+        room = incumbent - self.least_cost(region)
+        free = region.lower != region.upper
+        return region._replace(
+            lower=region.lower | (free & (-self.reduced > room)),
+            upper=region.upper & ~(free & (self.reduced > room)),
+        )
+
+
+class Master:
+    """Minimise fixed · x + Σ terms, with each term above its floor and its cuts.
+
+    Row 0 of the program counts the open sites, and the cuts follow it. An area that must have an
+    open site is a cut on one more term, which is fixed at 0.
+    """
+
+    def __init__(
+        self, fixed_cost: np.ndarray, floor: np.ndarray, typical_cost: float, region: Region
+    ) -> None:
+        self._fixed_cost, self._floor = fixed_cost, floor
+        self.typical_cost = typical_cost
+        self._unit = typical_cost / _SCALED_OBJECTIVE
+        self._sites = sites = len(fixed_cost)
+        scaled_cost = np.minimum(fixed_cost / self._unit, _LARGEST_CONSTANT)
+        self._program = IncrementalProgram(
+            cost=np.concatenate([scaled_cost, np.ones(len(floor)), [0]]),
+            lower=np.zeros(sites + len(floor) + 1),
+            upper=np.concatenate([np.ones(sites), np.full(len(floor), np.inf), [0]]),
+        )
+        self._program.add_rows(np.zeros(1), np.zeros(1, int), np.arange(sites), np.ones(sites))
+        self._rows = Cuts(np.zeros(0, int), np.zeros(0), np.zeros((0, sites)), np.zeros(0, int))
+        self._idle = np.zeros(0, dtype=int)
+        self._region = region
+
+    def enter(self, region: Region) -> None:
+        """Move to a region, dropping the cuts that are idle or may not hold there."""
+        self._region = region
+        self._program.set_leading_bounds(region.lower.astype(float), region.upper.astype(float))
+        self._program.set_row_bounds(0, region.fewest, region.most)
+        dropped = (self._rows.most < region.most) | (self._idle > _IDLE_SOLVES)
+        if dropped.any():
+            self._program.delete_rows(1 + np.flatnonzero(dropped))
+            self._rows = Cuts(*(part[~dropped] for part in self._rows))
+            self._idle = self._idle[~dropped]
+        if count := len(region.areas):
+            zero_term, nowhere_else = np.full(count, len(self._floor)), np.full(count, -1)
+            self._append(Cuts(zero_term, np.ones(count), np.array(region.areas), nowhere_else))
+
+    def add(self, cuts: Cuts, violated_by: Relaxation | None = None) -> int:
+        """Add the cuts, or only those that cut off a relaxed solution; return how many."""
+        cuts = self._scaled(cuts)
+        excess = cuts.constant
+        if violated_by is not None:
+            excess = excess - cuts.slope @ violated_by.x - violated_by.terms[cuts.term]
+        useful = excess > max(_VIOLATION, _SHARE_OF_WORST * excess.max())
+        return self._append(Cuts(*(part[useful] for part in cuts)))
+
+    def _append(self, cuts: Cuts) -> int:
+        count = len(cuts.term)
+        if count:
+            entries = np.ones((count, self._sites + 1))
+            entries[:, :-1] = cuts.slope
+            rows, columns = np.nonzero(entries)
+            values = entries[rows, columns]
+            columns[columns == self._sites] += cuts.term
+            starts = np.searchsorted(rows, np.arange(count))
+            self._program.add_rows(cuts.constant, starts, columns, values)
+            self._rows = Cuts(*map(np.concatenate, zip(self._rows, cuts, strict=True)))
+            self._idle = np.concatenate([self._idle, np.zeros(count, dtype=int)])
+        return count
+
+    def solve(self, seconds: float) -> Relaxation | None:
+        solution = self._program.solve(seconds)
+        if solution is None:
+            return None
+        values, duals = solution
+        per_site, weights = duals[0] * self._unit, np.maximum(duals[1:], 0)
+        self._idle = np.where(weights > 0, 0, self._idle + 1)
+        # Any weights that sum to at most 1 within a term give a true bound. Building the bound
+        # from them keeps the proof free of the solver's tolerances.
+        totals = np.bincount(self._rows.term, weights, len(self._floor) + 1)
+        totals[-1] = 0
+        weights *= self._unit / np.maximum(totals, 1)[self._rows.term]
+        count = self._region.fewest if per_site > 0 else self._region.most
+        return Relaxation(
+            x=values[: self._sites].clip(0, 1),
+            terms=values[self._sites :],
+            offset=float(self._floor.sum() + weights @ self._rows.constant + per_site * count),
+            reduced=self._fixed_cost - weights @ self._rows.slope - per_site,
+        )
+
+    def _scaled(self, cuts: Cuts) -> Cuts:
+        """The cuts in scaled units above the floor, with coefficients that HiGHS can take."""
+        constant = np.maximum(cuts.constant - self._floor[cuts.term], 0) / self._unit
+        # At a binary x, no one site need save more than the whole distance to the floor.
+        slope = np.minimum(cuts.slope / self._unit, constant[:, None])
+        # A huge emergency cost makes huge cuts; shrinking one towards the floor keeps it true.
+        shrink = _LARGEST_CONSTANT / np.maximum(constant, _LARGEST_CONSTANT)
+        return Cuts(cuts.term, constant * shrink, slope * shrink[:, None], cuts.most)

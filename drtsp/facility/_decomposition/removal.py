@@ -1,0 +1,170 @@
+"""The expected shipping cost when an adversary takes open sites away in every sample."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from drtsp.facility._decomposition import kernels
+from drtsp.facility._decomposition.protocol import Cuts, OutOfTimeError
+from drtsp.solver._options import Deadline
+
+# Removals worth a cut in each round, and how open a site must be for its removal to be tried.
+_RIVALS = 3
+_OPEN_ENOUGH = 0.3
+# Customer-pattern-removal triples between two looks at the clock.
+_BATCH = 1_000_000
+
+
+class RemovalRecourse:
+    """One term: the mean over the patterns of the cost after the worst removal.
+
+    Args:
+        cost: (T, S) unit costs, none above `emergency`.
+        emergency, demand: (T,).
+        patterns: (P, S) binary availabilities, with their (P,) `probability`.
+        can_fail: (S,) the sites that the adversary may take.
+        budget: positive; 2.3 takes two sites whole, and 0.3 of a third.
+    """
+
+    needs_count = True
+
+    def __init__(
+        self,
+        cost: np.ndarray,
+        emergency: np.ndarray,
+        demand: np.ndarray,
+        patterns: np.ndarray,
+        probability: np.ndarray,
+        can_fail: np.ndarray,
+        budget: float,
+    ) -> None:
+        self._cost, self._emergency, self._demand = cost, emergency, demand
+        self._patterns, self._probability = np.ascontiguousarray(patterns), probability
+        self._can_fail = can_fail
+        self._whole = math.ceil(budget) - 1
+        self._last = budget - self._whole
+        everything = np.ones(len(can_fail))
+        self._order, self._price = self._nearest_first(everything > 0)
+        constant, slope = self._average_removal(everything, len(can_fail))
+        self.floor = np.array([max(0.0, probability @ (constant - slope @ everything))])
+
+    def cost(self, is_open: np.ndarray, cutoff: float, deadline: Deadline) -> float:
+        if self._whole and cutoff < math.inf:
+            # A greedy adversary rules most decisions out, far sooner than enumeration does.
+            x = is_open.astype(float)
+            constant, slope = self._greedy_removals(x)[0]
+            if (least := float(self._probability @ (constant - slope @ x))) >= cutoff:
+                return least
+        return float(self._probability @ self.worst_removals(is_open, deadline)[0])
+
+    def worst_removals(
+        self, is_open: np.ndarray, deadline: Deadline
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each pattern's greatest cost, and the (P, S) share of each site that is left then."""
+        nearest = self._nearest_first(is_open)
+        worst, left = np.full(len(self._patterns), -1.0), np.ones_like(self._patterns)
+        removals = self._removals(np.flatnonzero(is_open & self._can_fail).tolist())
+        size = max(1, _BATCH // (len(self._patterns) * len(self._demand)))
+        while batch := list(itertools.islice(removals, size)):
+            if worst[0] >= 0 and deadline.passed:
+                raise OutOfTimeError
+            taken = np.array(batch, dtype=int)
+            supplies = np.ones((len(batch), len(is_open)))
+            rows = np.arange(len(batch))[:, None]
+            supplies[rows, taken] = 0
+            supplies[rows, taken[:, self._whole :]] = 1 - self._last
+            costs = self._shipping_costs(nearest, self._patterns, supplies)
+            worse = costs.max(axis=1) > worst
+            worst[worse], left[worse] = costs.max(axis=1)[worse], supplies[costs.argmax(1)[worse]]
+        return worst, left
+
+    def cuts(self, x: np.ndarray, most: int) -> Cuts:
+        rivals = self._greedy_removals(x)
+        (constant, slope), (mean_constant, mean_slope) = rivals[0], self._average_removal(x, most)
+        averaged = mean_constant - mean_slope @ x > constant - slope @ x
+        constant[averaged], slope[averaged] = mean_constant[averaged], mean_slope[averaged]
+        holds_up_to = np.full(len(rivals), len(x))
+        holds_up_to[0] = most if averaged.any() else len(x)
+        return Cuts(
+            np.zeros(len(rivals), dtype=int),
+            np.array([self._probability @ constant for constant, _ in rivals]),
+            np.array([self._probability @ slope for _, slope in rivals]),
+            holds_up_to,
+        )
+
+    def _removals(self, targets: Sequence[int]) -> Iterator[tuple[int, ...]]:
+        """Every way to spend the whole budget; the site that is taken in part comes last."""
+        if len(targets) <= self._whole:
+            return iter([tuple(targets)])
+        sets = itertools.combinations(targets, self._whole + 1)
+        if self._last == 1:
+            return sets
+        return (taken[k:] + taken[:k] for taken in sets for k in range(len(taken)))
+
+    def _greedy_removals(self, x: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Tangents for each pattern after the removals that look worst at x, the worst first."""
+        exposed = x * self._can_fail
+        targets = np.flatnonzero(exposed > _OPEN_ENOUGH * exposed.max())
+        if not len(targets):
+            return [self._tangents(x, [(self._patterns, 1, 1)])]
+        nearest = self._nearest_first(x > 0)
+        supplies = np.tile(x, (len(targets), 1))
+        supplies[np.arange(len(targets)), targets] = 0
+        left, rows = self._patterns.copy(), np.arange(len(self._patterns))
+        for _ in range(self._whole):
+            left[rows, targets[self._shipping_costs(nearest, left, supplies).argmax(axis=1)]] = 0
+        ranking = np.argsort(-self._shipping_costs(nearest, left, supplies), axis=1)
+        tangents = []
+        for choice in ranking.T[:_RIVALS]:
+            hit = left.copy()
+            hit[rows, targets[choice]] = 0
+            tangents.append(self._tangents(x, [(hit, 1, self._last), (left, 1, 1 - self._last)]))
+        return tangents
+
+    def _average_removal(self, x: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+        """Tangents for each pattern when the sites are taken at random among `most` open ones.
+
+        A customer's k-th nearest site is then the nearest left with a chance that falls with k,
+        so its mean cost is a positive mixture of the costs of its k nearest sites together.
+        """
+        slots = max(most, self._whole + 2)
+        chance = self._last * _nearest_left(slots, self._whole + 1)
+        chance[:-1] += (1 - self._last) * _nearest_left(slots, self._whole)
+        factors = chance - np.append(chance[1:], 0)
+        # A site that cannot fail stands in for all the ranks behind it.
+        parts = [
+            (self._patterns * np.where(self._can_fail, 1, k), k, factor)
+            for k, factor in enumerate(factors, start=1)
+        ]
+        return self._tangents(x, parts)
+
+    def _tangents(
+        self, x: np.ndarray, parts: Sequence[tuple[np.ndarray, int, float]]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Σ factor × the tangent of buying an amount, over (patterns, amount, factor) parts."""
+        constant, slope = np.zeros(len(self._patterns)), np.zeros(self._patterns.shape)
+        nearest = self._order, self._price, self._emergency
+        for patterns, amount, factor in parts:
+            if factor > 0:
+                demand = self._demand * factor
+                kernels.add_tangents(*nearest, demand, patterns, x, float(amount), constant, slope)
+        return constant, slope
+
+    def _shipping_costs(
+        self, nearest: tuple[np.ndarray, np.ndarray], patterns: np.ndarray, supplies: np.ndarray
+    ) -> np.ndarray:
+        costs = np.empty((len(patterns), len(supplies)))
+        kernels.shipping_costs(*nearest, self._emergency, self._demand, patterns, supplies, costs)
+        return costs
+
+    def _nearest_first(self, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        cost = np.ascontiguousarray(self._cost[:, chosen])
+        return np.flatnonzero(chosen)[np.argsort(cost, axis=1)], np.sort(cost, axis=1)
+
+
+def _nearest_left(slots: int, taken: int) -> np.ndarray:
+    """For k = 1 to taken + 1, the chance that the first slot left is the k-th."""
+    ways = math.comb(slots, taken)
+    return np.array([math.comb(slots - k, taken - k + 1) / ways for k in range(1, taken + 2)])

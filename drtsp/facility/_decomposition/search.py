@@ -1,0 +1,170 @@
+"""Branch and cut over the sites, in one search tree."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from drtsp.facility._decomposition.branching import (
+    AreaBranching,
+    Closing,
+    SiteBranching,
+    split_count,
+)
+from drtsp.facility._decomposition.incumbent import Incumbent
+from drtsp.facility._decomposition.master import Master, Relaxation
+from drtsp.facility._decomposition.protocol import Cuts, OutOfTimeError, Recourse
+from drtsp.facility._decomposition.region import Region
+from drtsp.solver._options import Deadline
+from drtsp.solver._outcome import Outcome, Status, Watcher, gap_is_closed
+
+_MOST_ROUNDS = 200
+# Cuts are first sought this far from the best relaxed point towards the master's, which zigzags.
+_CAUTIOUS_STEP = 0.4
+# Branch once more cuts could close no more than this share of a node's gap.
+_HOPELESS = 0.3
+# Depth first reuses the basis best; a jump to the least bound now and then raises the proof.
+_NODES_BETWEEN_JUMPS = 50
+
+
+class Node(NamedTuple):
+    """A region in which nothing costs less than `bound`, and the parent's relaxed solution."""
+
+    bound: float
+    region: Region
+    hint: np.ndarray
+    closing: Closing | None = None
+
+
+class Search:
+    """After `run`, `best` holds the best decision found."""
+
+    def __init__(
+        self,
+        fixed_cost: np.ndarray,
+        unit_cost: np.ndarray,
+        recourse: Recourse,
+        gap: float,
+        deadline: Deadline,
+    ) -> None:
+        self._fixed_cost, self._recourse = fixed_cost, recourse
+        self._gap, self._deadline = gap, deadline
+        self._by_site, self._by_area = SiteBranching(len(fixed_cost)), AreaBranching(unit_cost)
+        self._master: Master | None = None
+        self._closed_bound = math.inf
+        self._polished = math.inf
+        self._promising = np.zeros(len(fixed_cost), dtype=bool)
+        self.best = Incumbent(fixed_cost, recourse, deadline)
+        self._bound = min(float(recourse.floor.sum()), self.best.objective)
+
+    def run(self, watch: Watcher | None = None) -> Outcome:
+        self._grow_tree(watch)
+        proved = gap_is_closed(self.best.objective, self._bound, self._gap)
+        status = Status.OPTIMAL if proved else Status.TIME_LIMIT
+        return Outcome(status, self.best.objective, self._bound)
+
+    def _grow_tree(self, watch: Watcher | None) -> None:
+        sites = len(self._fixed_cost)
+        everything = Region(np.zeros(sites, dtype=bool), np.ones(sites, dtype=bool), 0, sites)
+        waiting = [Node(self._bound, everything, np.full(sites, min(0.5, 8 / max(sites, 1))))]
+        for explored in itertools.count(1):
+            if not waiting or self._deadline.passed:
+                return
+            if explored % _NODES_BETWEEN_JUMPS == 0:
+                waiting.append(waiting.pop(int(np.argmin([node.bound for node in waiting]))))
+            try:
+                waiting += self._explore(waiting.pop())
+            except OutOfTimeError:
+                return
+            bounds = (node.bound for node in waiting)
+            self._bound = min(self._closed_bound, self.best.objective, *bounds)
+            if watch:
+                watch(self.best.objective, self._bound)
+
+    def _closes(self, bound: float) -> bool:
+        # A tenth of the gap leaves the objective's printed digits safe too.
+        closed = gap_is_closed(self.best.objective, bound, self._gap / 10)
+        if closed:
+            self._closed_bound = min(self._closed_bound, bound)
+        return closed
+
+    def _explore(self, node: Node) -> list[Node]:
+        """Tighten a node's bound, and return what is left of it."""
+        region = node.region.tightened()
+        if region is None or self._closes(node.bound):
+            return []
+        if region.is_one_decision:
+            self.best.offer(region.lower)
+            return []
+        bound, x, relaxed = self._cut(node.bound, region, node.hint)
+        if node.closing:
+            self._by_site.learn(node.closing, max(0, min(bound, self.best.objective) - node.bound))
+        if self._closes(bound):
+            return []
+        self._promising |= x > 0.05
+        self.best.offer(np.argsort(np.argsort(-x)) < round(x.sum()))
+        if self.best.objective < self._polished:
+            self.best.polish(self._promising)
+            self._polished = self.best.objective
+        if relaxed:
+            region = relaxed.fix_sites(region, self.best.objective)
+        rest = region.tightened()
+        return self._branch(bound, rest, rest.point_like(x)) if rest else []
+
+    def _branch(self, bound: float, region: Region, x: np.ndarray) -> list[Node]:
+        """The parts of a region, the most promising last."""
+        if region.is_one_decision:
+            parts = [region]
+        elif self._recourse.needs_count:
+            parts = split_count(region, x) if region.fewest < region.most else []
+        else:
+            parts = self._by_area.split(region, x)
+        if parts:
+            return [Node(bound, part, x) for part in parts]
+        closing, without_site, with_site = self._by_site.split(region, x)
+        return [Node(bound, without_site, x, closing), Node(bound, with_site, x)]
+
+    def _cut(
+        self, bound: float, region: Region, hint: np.ndarray
+    ) -> tuple[float, np.ndarray, Relaxation | None]:
+        """Add cuts until the region closes or plainly will not: its bound, best point and proof."""
+        centre = region.point_like(hint)
+        master = self._master
+        # An incumbent far better than the one that set the scale calls for a new scale.
+        if master is None or self.best.objective < master.typical_cost / 1000:
+            master = Master(self._fixed_cost, self._recourse.floor, self.best.objective, region)
+            self._master = master
+        master.enter(region)
+        cuts = self._recourse.cuts(centre, region.most)
+        centre_value = self._value(centre, cuts)
+        master.add(cuts)
+        relaxed = None
+        warm = self._polished < math.inf
+        for _ in range(_MOST_ROUNDS):
+            if (latest := master.solve(self._deadline.remaining)) is None:
+                break
+            relaxed = latest
+            bound = max(bound, relaxed.least_cost(region))
+            if relaxed.x @ (1 - relaxed.x) < 1e-6 or not warm:
+                self.best.offer(relaxed.x > 0.5)
+            if self._closes(bound) or self._deadline.passed:
+                break
+            if centre_value - bound < _HOPELESS * (self.best.objective - bound) * warm:
+                break
+            for step in (_CAUTIOUS_STEP, 1):
+                point = centre + step * (relaxed.x - centre)
+                cuts = self._recourse.cuts(point, region.most)
+                if (value := self._value(point, cuts)) < centre_value:
+                    centre, centre_value = point, value
+                if master.add(cuts, relaxed):
+                    break
+            else:
+                break
+        return bound, centre, relaxed
+
+    def _value(self, x: np.ndarray, cuts: Cuts) -> float:
+        """The relaxed total cost at the point where the cuts were made."""
+        terms = self._recourse.floor.copy()
+        np.maximum.at(terms, cuts.term, cuts.constant - cuts.slope @ x)
+        return float(self._fixed_cost @ x + terms.sum())

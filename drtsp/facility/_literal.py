@@ -1,0 +1,86 @@
+"""Solve a model as the paper prints it, and check the solver's answer."""
+
+import copy
+import math
+
+import numpy as np
+
+from drtsp._errors import InputError
+from drtsp.facility._ball import Ball
+from drtsp.facility._decomposition.protocol import Recourse
+from drtsp.facility._decomposition.search import Search
+from drtsp.facility._instance import Instance
+from drtsp.facility._models import model_numbered
+from drtsp.facility._samples import Samples
+from drtsp.solver._options import Deadline, SolverOptions
+from drtsp.solver._outcome import Outcome, Status, gap_is_closed
+from drtsp.solver._pyomo_models import solve_model, solves_cones
+
+# Pyomo and HiGHS need about 8 kB for each variable of these models.
+MAX_LITERAL_VARIABLES = 2_500_000
+# What the solver's own feasibility tolerances may add to the gap that it was asked for.
+_TOLERANCE = 1e-7
+
+
+def check_literal_size(model: int, instance: Instance, sample_count: int, ball: Ball) -> None:
+    copies = sample_count * model_numbered(model).scenarios(instance, ball)
+    variables = copies * len(instance.customers) * (len(instance.sites) + 1)
+    if variables > MAX_LITERAL_VARIABLES:
+        raise InputError(
+            f"Model ({model}) as printed would have {variables:,} variables, and the limit is "
+            f"{MAX_LITERAL_VARIABLES:,}; use method: auto, or lower samples.train"
+        )
+
+
+def check_literal_solver(model: int, ball: Ball, solver: str) -> None:
+    if model_numbered(model).needs_cones(ball) and not solves_cones(solver):
+        raise InputError(
+            f"Model ({model}) as printed is conic for norm {ball.norm:g}, which '{solver}' cannot "
+            "solve; use method: auto, or set solver.name to a conic solver such as scip_direct"
+        )
+
+
+def solve_printed(
+    model: int,
+    instance: Instance,
+    samples: Samples,
+    ball: Ball,
+    recourse: Recourse,
+    solver: SolverOptions,
+    deadline: Deadline,
+) -> tuple[Outcome, np.ndarray]:
+    """The outcome, and which of the openable sites are open.
+
+    The objective is the sites' true cost. The solver's own is too high when it stops early, and
+    too low when it ships from a site that is open by no more than its tolerance.
+    """
+    check_literal_size(model, instance, len(samples), ball)
+    check_literal_solver(model, ball, solver.name)
+    definition = model_numbered(model)
+    openable = definition.openable(instance, samples, ball)
+    fixed_cost, floor = instance.fixed_cost[openable], float(recourse.floor.sum())
+    # Solvers' tolerances are absolute, and would swallow the differences between tiny costs.
+    typical = floor + float(np.median(fixed_cost)) if len(fixed_cost) else floor
+    scale = 1e3 / typical if typical > 0 and not 1 <= typical <= 1e6 else 1.0
+    scaled = copy.copy(instance)
+    scaled.fixed_cost = instance.fixed_cost * scale
+    scaled.unit_cost = instance.unit_cost * scale
+    scaled.emergency_cost = instance.emergency_cost * scale
+    pyomo_model = definition.build(scaled, samples, ball)
+    outcome = solve_model(pyomo_model, deadline.limit(solver))
+    chosen = np.array([(x.value or 0) > 0.5 for x in pyomo_model.open.values()])[openable]
+    bound = max(outcome.bound / scale, floor)
+    if outcome.status not in (Status.OPTIMAL, Status.TIME_LIMIT):
+        # Building nothing is always feasible and no cost is negative, whatever the solver says.
+        message = outcome.message or f"{solver.name} wrongly reports '{outcome.status}'"
+        return Outcome(Status.FAILED, math.nan, floor, message), np.zeros_like(chosen)
+    cost = float(fixed_cost @ chosen) + recourse.cost(chosen, math.inf, Deadline(None))
+    slack = solver.gap + _TOLERANCE
+    # Costs far apart can also make a solver cut off the optimum, which a cheaper decision shows.
+    rival = Search(fixed_cost, instance.unit_cost[:, openable], recourse, solver.gap, deadline)
+    if bound > min(cost, rival.run().objective) * (1 + slack) or (
+        outcome.status is Status.OPTIMAL and not gap_is_closed(cost, bound, slack)
+    ):
+        message = f"the costs are too far apart for {solver.name}'s tolerances; use method: auto"
+        return Outcome(Status.FAILED, cost, min(floor, cost), message), chosen
+    return Outcome(outcome.status, cost, min(bound, cost)), chosen

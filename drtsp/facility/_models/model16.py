@@ -1,0 +1,96 @@
+"""Model (16): every site works, and demand is continuous under any p-norm.
+
+The penalty is θ times the dual norm of the customers' unit costs, as (15a) implies; the paper's
+(16a) misprints it.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from drtsp._norms import dual_exponent
+from drtsp.facility._ball import Ball
+from drtsp.facility._decomposition.demand_rise import DemandRiseRecourse
+from drtsp.facility._instance import Instance, useful_unit_cost
+from drtsp.facility._models import components as parts
+from drtsp.facility._models.definition import Model
+from drtsp.facility._samples import Samples
+
+
+def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
+    import pyomo.environ as pyo
+
+    model = parts.first_stage("model_16", instance, samples)
+    working = np.ones(len(instance.sites))
+    parts.add_assignment(model, instance, model.samples, lambda j: working)  # (16b), (16c)
+    # `exposure` is the unit cost that θ multiplies. With a support, the dual variable `capped`
+    # may instead charge part of it for all the room that is left below the greatest demand.
+    model.exposure = pyo.Var(model.samples, model.customers, domain=pyo.NonNegativeReals)
+    bounded = math.isfinite(ball.support.demand[1])
+    if bounded:
+        model.capped = pyo.Var(model.samples, model.customers, domain=pyo.NonNegativeReals)
+    model.exposed = pyo.Constraint(model.samples, model.customers)
+    model.dual_norm = pyo.Var(model.samples, domain=pyo.NonNegativeReals)
+    if _needs_cones(ball) and ball.norm != 2:
+        model.norm_share = pyo.Var(model.samples, model.customers, domain=pyo.NonNegativeReals)
+    model.within_norm = pyo.ConstraintList()
+
+    def cost_of_sample(j: int) -> Any:
+        paid = parts.unit_costs(model, instance, j)
+        cost = parts.dot(samples.demand[j], paid) + ball.theta * model.dual_norm[j]
+        for t, unit_cost, scale in zip(model.customers, paid, instance.demand_scale, strict=True):
+            capped = model.capped[j, t] if bounded else 0
+            model.exposed[j, t] = model.exposure[j, t] >= float(scale) * (unit_cost - capped)
+        if bounded:
+            room = ball.support.demand[1] - samples.demand[j]
+            cost += parts.dot(room, (model.capped[j, t] for t in model.customers))
+        if ball.theta > 0:
+            _bound_dual_norm(model, j, dual_exponent(ball.norm))
+        return cost
+
+    parts.minimise_total_cost(model, cost_of_sample)  # (16a)
+    return model
+
+
+def _bound_dual_norm(model: Any, j: int, exponent: float) -> None:
+    entries, norm = [model.exposure[j, t] for t in model.customers], model.dual_norm[j]
+    if math.isinf(exponent):
+        for entry in entries:
+            model.within_norm.add(entry <= norm)
+    elif exponent == 1:
+        model.within_norm.add(sum(entries) <= norm)
+    elif exponent == 2:
+        model.within_norm.add(sum(entry**2 for entry in entries) <= norm**2)
+    else:
+        # Power cones, because solvers do not see that a root of a sum of powers is convex.
+        shares = [model.norm_share[j, t] for t in model.customers]
+        model.within_norm.add(sum(shares) <= norm)
+        for entry, share in zip(entries, shares, strict=True):
+            model.within_norm.add(entry <= share ** (1 / exponent) * norm ** (1 - 1 / exponent))
+
+
+def recourse(
+    instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray
+) -> DemandRiseRecourse:
+    greatest, scale = ball.support.demand[1], instance.demand_scale
+    # Without a support every sample rises alike, so one row stands for all.
+    room = greatest - (samples.demand if math.isfinite(greatest) else samples.demand[:1])
+    room = np.divide(room, scale, out=np.zeros_like(room), where=scale > 0)
+    cost, demand = useful_unit_cost(instance), samples.demand.mean(axis=0)
+    return DemandRiseRecourse(
+        cost, instance.emergency_cost, demand, scale, room, ball.theta, ball.norm
+    )
+
+
+def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:
+    shipping = recourse(instance, samples, ball, np.ones_like(is_open))
+    demand = samples.demand + shipping.rises(shipping.unit_costs(is_open))
+    return Samples(np.ones_like(samples.up), np.minimum(demand, ball.support.demand[1]))
+
+
+def _needs_cones(ball: Ball) -> bool:
+    return ball.theta > 0 and 1 < ball.norm < math.inf
+
+
+MODEL = Model(build, recourse, worst_case, norm=2, norm_is_free=True, needs_cones=_needs_cones)

@@ -1,0 +1,32 @@
+"""Model (22): Model (23) before the paper drops the moves that raise availability."""
+
+import itertools
+from dataclasses import replace
+from typing import Any
+
+from drtsp.facility._ball import Ball, supported
+from drtsp.facility._instance import Instance
+from drtsp.facility._models import components as parts
+from drtsp.facility._models import model23
+from drtsp.facility._samples import Samples
+
+
+def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
+    model = parts.first_stage("model_22", instance, samples)
+    losses = model23.extreme_losses(instance, ball)  # θ eᵢ
+    scenarios = parts.add_scenarios(
+        model, itertools.product(model.samples, range(len(losses)), (-1, 1))
+    )
+    parts.add_assignment(  # (22c), (22d)
+        model, instance, scenarios, lambda j, i, r: supported(samples.up[j] - r * losses[i], ball)
+    )
+    eta = parts.add_worst_perturbation(model, instance, samples.demand.mean(axis=0))  # (22b)
+    parts.minimise_total_cost(model, lambda j: eta[j])  # (22a)
+    return model
+
+
+MODEL = replace(
+    model23.MODEL,
+    build=build,
+    scenarios=lambda instance, ball: 2 * model23.MODEL.scenarios(instance, ball),
+)

@@ -1,0 +1,69 @@
+"""Model (23): continuous availability and fixed demand, under the 1-norm."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+
+from drtsp.facility._ball import Ball, openable_sites, supported
+from drtsp.facility._decomposition.protocol import Recourse
+from drtsp.facility._instance import Instance
+from drtsp.facility._models import components as parts
+from drtsp.facility._models.definition import Model
+from drtsp.facility._models.site_losses import recourse_after_losses, worst_losses
+from drtsp.facility._samples import Samples
+
+
+def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
+    model = parts.first_stage("model_23", instance, samples)
+    losses = extreme_losses(instance, ball)  # θ eᵢ
+    scenarios = parts.add_scenarios(model, itertools.product(model.samples, range(len(losses))))
+    parts.add_assignment(  # (23c), (23d)
+        model, instance, scenarios, lambda j, i: supported(samples.up[j] - losses[i], ball)
+    )
+    eta = parts.add_worst_perturbation(model, instance, samples.demand.mean(axis=0))  # (23b)
+    parts.minimise_total_cost(model, lambda j: eta[j])  # (23a)
+    return model
+
+
+def recourse(instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray) -> Recourse:
+    return recourse_after_losses(instance, samples, sites, ball.theta)
+
+
+def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:
+    return worst_losses(instance, samples, is_open, ball.theta)
+
+
+def extreme_losses(instance: Instance, ball: Ball) -> np.ndarray:
+    """One row for each extreme way to lose θ of availability.
+
+    As printed, it all falls on one site. Within the support a site can lose only 1.
+    """
+    if not _spreads(instance, ball):
+        return ball.theta * np.diag(instance.can_fail)
+    fallible = np.flatnonzero(instance.can_fail).tolist()
+    hit = min(math.ceil(ball.theta), len(fallible))
+    last = min(1, ball.theta - (hit - 1))
+    losses = []
+    for sites in itertools.combinations(fallible, hit):
+        for partly in sites if last < 1 else sites[:1]:
+            loss = np.zeros(len(instance.sites))
+            loss[list(sites)], loss[partly] = 1, last
+            losses.append(loss)
+    return np.array(losses)
+
+
+def _spreads(instance: Instance, ball: Ball) -> bool:
+    return ball.support.availability and ball.theta > 1 and bool(instance.can_fail.any())
+
+
+def _scenarios(instance: Instance, ball: Ball) -> int:
+    if not _spreads(instance, ball):
+        return len(instance.sites)
+    fallible = int(instance.can_fail.sum())
+    hit = min(math.ceil(ball.theta), fallible)
+    return math.comb(fallible, hit) * (hit if ball.theta < hit else 1)
+
+
+MODEL = Model(build, recourse, worst_case, norm=1, openable=openable_sites, scenarios=_scenarios)

@@ -1,0 +1,60 @@
+"""Observations of which sites work and what customers demand."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drtsp._errors import InputError
+from drtsp.facility._instance import Instance
+
+
+class Samples:
+    """N observations, in the instance's order of sites and customers.
+
+    Args:
+        up: (N, S), 1 where a site works and 0 where it is disrupted. Only a worst case has
+            values between, which are the share of a customer's demand that the site can serve.
+        demand: (N, T).
+
+    >>> len(Samples(up=[[1, 0], [1, 1]], demand=[[0.5, 0.2], [0.1, 0.9]]))
+    2
+    """
+
+    def __init__(self, up: ArrayLike, demand: ArrayLike) -> None:
+        self.up = np.asarray(up, dtype=float)
+        self.demand = np.asarray(demand, dtype=float)
+        if self.up.ndim != 2 or self.demand.ndim != 2 or len(self.up) != len(self.demand):
+            raise InputError(
+                "up and demand must have one row for each observation, "
+                f"but their shapes are {self.up.shape} and {self.demand.shape}"
+            )
+        if not ((self.up >= 0) & (self.up <= 1)).all():
+            raise InputError("up must lie between 0 (disrupted) and 1 (working)")
+        if not (np.isfinite(self.demand) & (self.demand >= 0)).all():
+            raise InputError("demand must be finite and not negative")
+
+    def __len__(self) -> int:
+        return len(self.up)
+
+    def __getitem__(self, rows: slice | np.ndarray) -> "Samples":
+        return Samples(self.up[rows], self.demand[rows])
+
+
+def check_shapes(instance: Instance, samples: Samples) -> None:
+    found = samples.up.shape[1], samples.demand.shape[1]
+    expected = len(instance.sites), len(instance.customers)
+    if found != expected:
+        raise InputError(
+            f"the samples have {found[0]} sites and {found[1]} customers, "
+            f"but the instance has {expected[0]} and {expected[1]}"
+        )
+
+
+def merge_patterns(up: np.ndarray, demand: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The P distinct rows of a binary `up` as (P, S), and their (P, T) shares of mean demand."""
+    # The added column keeps the keys from being empty when no site can open.
+    packed = np.ascontiguousarray(np.packbits(np.pad(up > 0, ((0, 0), (0, 1))), axis=1))
+    keys = packed.view(np.dtype((np.void, packed.shape[1]))).ravel()
+    _, first, pattern = np.unique(keys, return_index=True, return_inverse=True)
+    weight = np.zeros((len(first), demand.shape[1]))
+    np.add.at(weight, pattern, demand)
+    return up[first], weight / len(up)

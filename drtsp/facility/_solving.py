@@ -1,0 +1,170 @@
+"""Build or solve one of the paper's models on an instance and its training samples."""
+
+import itertools
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from drtsp._errors import InputError
+from drtsp.facility._ball import Ball, Support
+from drtsp.facility._decomposition.search import Search
+from drtsp.facility._instance import Instance, site_mask
+from drtsp.facility._literal import check_literal_size, solve_printed
+from drtsp.facility._models import model_numbered
+from drtsp.facility._samples import Samples, check_shapes
+from drtsp.facility._solution import Solution
+from drtsp.solver._options import Deadline, SolverOptions
+from drtsp.solver._outcome import Watcher
+
+
+def build(
+    model: int,
+    instance: Instance,
+    samples: Samples,
+    theta: float,
+    *,
+    norm: float | None = None,
+    support: Support | None = None,
+) -> Any:
+    """The paper's model of that number as a Pyomo model, to extend, solve or export.
+
+    Its components are `open[site]`, `assign[scenario, customer, site]`,
+    `emergency[scenario, customer]`, `served_once`, `available` and the objective `total_cost`.
+
+    >>> from drtsp.solver import solve_model
+    >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
+    >>> pyomo_model = build(30, instance, Samples([[1, 1]], [[1, 1]]), theta=0.5)
+    >>> pyomo_model.open["a"].fix(0)
+    >>> solve_model(pyomo_model).objective
+    11.5
+    """
+    ball = checked_ball(model, instance, samples, theta, norm, support)
+    check_literal_size(model, instance, len(samples), ball)
+    return model_numbered(model).build(instance, samples, ball)
+
+
+def solve(
+    model: int,
+    instance: Instance,
+    samples: Samples,
+    theta: float,
+    *,
+    norm: float | None = None,
+    support: Support | None = None,
+    method: str = "auto",
+    solver: SolverOptions | None = None,
+    watch: Watcher | None = None,
+) -> Solution:
+    """Choose the sites with the least worst-case expected cost.
+
+    Args:
+        model: the model's number in the paper.
+        norm: p, for Models (16) and (42), whose defaults are 2 and 1. The others fix their own.
+        method: "auto" is the decomposition; "literal" solves the Pyomo model as printed.
+        watch: called now and then by "auto" with the best objective and the bound.
+
+    >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
+    >>> print(solve(30, instance, Samples([[1, 1]], [[1, 1]]), theta=0.5))
+    optimal: cost 9.5 (bound 9.5), build a
+    """
+    if method not in ("auto", "literal"):
+        raise InputError(f"method must be 'auto' or 'literal', not {method!r}")
+    solver = solver or SolverOptions()
+    deadline = Deadline(solver.time_limit)
+    definition = model_numbered(model)
+    ball = checked_ball(model, instance, samples, theta, norm, support)
+    openable = definition.openable(instance, samples, ball)
+    recourse = definition.recourse(instance, samples, ball, openable)
+    if method == "literal":
+        outcome, chosen = solve_printed(model, instance, samples, ball, recourse, solver, deadline)
+    else:
+        costs = instance.fixed_cost[openable], instance.unit_cost[:, openable]
+        search = Search(*costs, recourse, solver.gap, deadline)
+        outcome, chosen = search.run(watch), search.best.is_open
+    sites = itertools.compress(itertools.compress(instance.sites, openable), chosen)
+    note = "; ".join(filter(None, [outcome.message, _barred_sites_note(openable, ball)]))
+    return Solution(outcome.status, outcome.objective, outcome.bound, tuple(sites), note)
+
+
+def worst_case(
+    model: int,
+    instance: Instance,
+    samples: Samples,
+    theta: float,
+    open_sites: Iterable[object],
+    *,
+    norm: float | None = None,
+    support: Support | None = None,
+) -> Samples:
+    """The worst-case distribution for the open sites: each sample, moved to where it costs most.
+
+    The plain mean of `realised_costs` over the result is the model's objective at those sites.
+
+    >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
+    >>> worst = worst_case(12, instance, Samples([[1, 1]], [[1, 1]]), 0.25, ["a"])
+    >>> worst.up.tolist(), worst.demand.tolist()
+    ([[0.75, 1.0]], [[1.25, 1.25]])
+    """
+    definition = model_numbered(model)
+    ball = checked_ball(model, instance, samples, theta, norm, support)
+    is_open = site_mask(instance, open_sites)
+    if (barred := is_open & ~definition.openable(instance, samples, ball)).any():
+        site = instance.sites[int(barred.argmax())]
+        raise InputError(
+            f"Model ({model}) cannot open site {site!r} at θ = {theta:g}: its availability can "
+            "fall below 0, unless the support keeps it within [0, 1]"
+        )
+    return definition.worst_case(instance, samples, ball, is_open)
+
+
+def ball_for(model: int, theta: float, norm: float | None, support: Support | None) -> Ball:
+    definition = model_numbered(model)
+    norm = norm if definition.norm_is_free and norm is not None else definition.norm
+    return Ball(theta, norm, support or Support())
+
+
+def checked_ball(
+    model: int,
+    instance: Instance,
+    samples: Samples,
+    theta: float,
+    norm: float | None,
+    support: Support | None,
+) -> Ball:
+    """The model's ball, once the training samples are known to lie in its support."""
+    ball = ball_for(model, theta, norm, support)
+    check_training_samples(instance, samples, ball.support)
+    return ball
+
+
+def check_training_samples(instance: Instance, samples: Samples, support: Support) -> None:
+    check_shapes(instance, samples)
+    if not len(samples):
+        raise InputError("there are no training samples")
+    low, high = support.demand
+    faults = (
+        ((samples.up != 0) & (samples.up != 1), instance.sites, "site {!r} is neither 0 nor 1"),
+        (
+            (samples.up == 0) & ~instance.can_fail,
+            instance.sites,
+            "site {!r} is down but cannot fail",
+        ),
+        (
+            ~((samples.demand >= low) & (samples.demand <= high)),
+            instance.customers,
+            f"the demand of {{!r}} lies outside support.demand, [{low:g}, {high:g}]",
+        ),
+    )
+    for wrong, ids, cause in faults:
+        if wrong.any():
+            row, column = np.argwhere(wrong)[0]
+            raise InputError(f"training sample {row + 1}: {cause.format(ids[column])}")
+
+
+def _barred_sites_note(openable: np.ndarray, ball: Ball) -> str:
+    if openable.all():
+        return ""
+    cause = "θ exceeds 1" if ball.theta > 1 else "each is disrupted in some training sample"
+    left, barred = int(openable.sum()), int((~openable).sum())
+    return f"{left} of {len(openable)} sites are left to open; {barred} cannot, because {cause}"

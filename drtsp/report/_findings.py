@@ -1,0 +1,235 @@
+"""What a study found, in sentences that every report shares."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+from drtsp._study.results import Results, Sweep
+from drtsp._study.rows import Row
+from drtsp._study.summary import chosen_rows, summarise, typical_choice
+from drtsp.report._wording import (
+    amount,
+    at_most,
+    counted,
+    decision_items,
+    infeasible_text,
+    interval,
+    level,
+    objective_text,
+    percent,
+    setting,
+    sweep_label,
+)
+from drtsp.solver._outcome import Status
+
+DASH_NOTE = "¹ A dash means that the emergency facility serves every customer."
+_NOTES_FOR_A_SWEEP = 5
+_LISTED_ITEMS = 100
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """`row` is None when no θ is chosen; `verdict` then says why."""
+
+    label: str
+    verdict: str
+    row: Row | None
+    decision: list[str]
+    facts: list[str]
+
+
+def recommendations(results: Results) -> list[Recommendation]:
+    return [_recommendation(results, sweep) for sweep in results.sweeps]
+
+
+def is_tested(results: Results) -> bool:
+    """False once a decision is known to have had no test samples."""
+    finished = (row for row in results.rows if row.status is not Status.FAILED)
+    return all(row.test_size for row in finished if row.decision is not None)
+
+
+def method_text(results: Results) -> str:
+    choice, validation = results.plan.choice, results.plan.validation
+    if validation is None:
+        if not is_tested(results):
+            return (
+                "The paper's rule for θ needs test samples. To choose θ from the training "
+                "samples alone, set choose_theta to kfold or holdout."
+            )
+        return (
+            "The paper's rule takes the smallest θ whose optimal value is above its own test "
+            "interval. It chooses θ on the same samples that score it, so the chosen θ's test "
+            "cost may be optimistic; choose_theta: kfold keeps the two apart."
+        )
+    if validation.folds:
+        how = f"{validation.folds}-fold cross-validation"
+        how += ", always on later rows," * validation.ordered
+    else:
+        which = "the last" if validation.ordered else "a random"
+        how = f"Holding out {which} {level(validation.share or 0)} of the training samples"
+    goal = "the θ with the least validation cost"
+    if choice.goal == "reliability":
+        goal = (
+            f"the smallest θ with an estimated reliability of {level(choice.reliability)} or more"
+        )
+    scoring = "The test samples take no part in the choice, and only score it."
+    if results.manifest.test_is_training:
+        scoring = "Nothing independent scores the choice."
+    elif not is_tested(results):
+        scoring = "No test samples score the choice; set samples.test or samples.test_share."
+    return f"{how} picks {goal}. The decision is then fitted to all training samples. {scoring}"
+
+
+def cautions(results: Results) -> list[str]:
+    """What a reader must know before trusting any number."""
+    found = []
+    if results.missing:
+        total = results.stored + results.missing
+        found.append(
+            f"Unfinished: {results.stored:,} of {total:,} cells are stored. "
+            "Run the same command again to solve the rest."
+        )
+    if results.unproved:
+        causes = ", ".join(f"{count:,} {cause}" for cause, count in results.unproved.items())
+        found.append(f"Not proved optimal: {counted(results.unproved.total(), 'cell')} ({causes}).")
+        if any(row.decision is not None and not row.proved for row in results.rows):
+            found[-1] += (
+                " A value marked ≤ is only an upper bound on the optimum; results.csv has the "
+                "lower bound."
+            )
+    if infeasible := sum(row.test_infeasible > 0 for row in results.rows):
+        found.append(
+            f"In {counted(infeasible, 'cell')} the decision has no feasible recourse in some "
+            "test sample, so its test cost is infinite."
+        )
+    if results.manifest.test_is_training:
+        found.append(
+            "The test samples are the training samples, so no cost here is out of sample. "
+            "Set samples.test_share to hold some back."
+        )
+    if results.plan.replications > 1 and results.manifest.shared_observations:
+        found.append(
+            "The replications reuse the observations of a file. They are not independent, so "
+            "intervals across replications understate the uncertainty."
+        )
+    return found
+
+
+def notes(results: Results) -> list[str]:
+    """The footnote of the dash, and the cells' own notes in the first replication."""
+    found = []
+    if any(row.proved and row.builds_nothing for row in results.rows):
+        found.append(DASH_NOTE)
+    for sweep in results.sweeps:
+        label = sweep_label(results, sweep)
+        rows = list(sweep.curves[0].rows.values())
+        first = {row.note: row for row in reversed(rows) if row.note}
+        if results.plan.replications > 1:
+            label += ", replication 0"
+        for row in list(reversed(first.values()))[:_NOTES_FOR_A_SWEEP]:
+            uses = [other.theta for other in rows if other.note == row.note]
+            span = f"from θ = {setting(uses[0])}" if uses[1:] else f"θ = {setting(uses[0])}"
+            found.append(f"{label}, {span}: {row.note.rstrip('.')}.")
+    failures = Counter(
+        row.note for row in results.rows if row.replication and row.status is Status.FAILED
+    )
+    for note, count in failures.most_common(_NOTES_FOR_A_SWEEP):
+        found.append(f"{counted(count, 'cell')} in later replications failed: {note}")
+    return found
+
+
+def _recommendation(results: Results, sweep: Sweep) -> Recommendation:
+    label, row = sweep_label(results, sweep), typical_choice(sweep)
+    caveats = []
+    if not all(row.proved for curve in sweep.curves for row in curve.rows.values()):
+        caveats = ["Not every θ was solved to a proved optimum, which may change the choice."]
+    if results.plan.replications > 1:
+        caveats = _empty_replications(results, sweep) + caveats
+    if row is None:
+        verdict, advice = _why_none(results, sweep)
+        return Recommendation(label, verdict, None, [], advice + caveats)
+    plan = results.plan
+    facts = (
+        _replicated_facts(results, sweep, row) if plan.replications > 1 else _facts(results, row)
+    )
+    if (
+        plan.validation
+        and plan.choice.goal == "cost"
+        and plan.thetas[0] < row.theta == plan.thetas[-1]
+    ):
+        facts.append("This is the largest θ on the grid, so a larger one may be better still.")
+    decision = at_most(_LISTED_ITEMS, decision_items(results, row, names=True))
+    decision = decision or ["Build nothing" if row.builds_nothing else "Every variable is 0"]
+    return Recommendation(label, f"θ = {setting(row.theta)}", row, decision, facts + caveats)
+
+
+def _facts(results: Results, row: Row) -> list[str]:
+    facts = [f"Worst-case expected cost {objective_text(row)}."]
+    if row.test_infeasible:
+        facts.append(f"Test samples: {infeasible_text(row)}.")
+    elif not math.isnan(row.test_mean):
+        ends = interval(row.ci_low, row.ci_high)
+        ends = ends and f", {level(results.plan.confidence)} interval {ends}"
+        facts.append(f"Test cost {amount(row.test_mean)}{ends}.")
+    return facts
+
+
+def _replicated_facts(results: Results, sweep: Sweep, row: Row) -> list[str]:
+    chosen, count = chosen_rows(sweep), sum(curve.complete for curve in sweep.curves)
+    votes = [other for other in chosen if other.theta == row.theta]
+    same = sum(other.decision == row.decision for other in votes)
+    facts = [f"Chosen in {len(votes)} of {count} replications, {same} of them with this decision."]
+    if len(chosen) < count:
+        facts.append(f"In {count - len(chosen)} of {count}, no θ on the grid qualifies.")
+    # The paper's rule covers its own test cost by construction, which would show nothing.
+    if results.plan.validation:
+        rows, scope = chosen, "With each replication's own choice"
+    else:
+        rows, scope = sweep.at(row.theta), "With this θ in every replication"
+    summary = summarise(sweep, rows, results.plan.confidence)
+    if not math.isnan(summary.test_mean):
+        facts.append(
+            f"{scope}, the mean test cost is {amount(summary.test_mean)}"
+            f" and the objective covers it in {percent(summary.reliability)} of them."
+        )
+    return facts
+
+
+def _empty_replications(results: Results, sweep: Sweep) -> list[str]:
+    for theta in results.plan.thetas:
+        if empty := sum(row.builds_nothing for row in sweep.at(theta)):
+            return [
+                f"Nothing is built in {empty} of {len(sweep.at(theta))} replications at "
+                f"θ = {setting(theta)}; the means include such cells."
+            ]
+    return []
+
+
+def _why_none(results: Results, sweep: Sweep) -> tuple[str, list[str]]:
+    curves = [curve for curve in sweep.curves if curve.complete]
+    rows = [row for curve in curves for row in curve.rows.values() if row.decision is not None]
+    if not curves:
+        return "no θ is chosen until its cells are solved", []
+    if not rows:
+        return "no θ on the grid qualifies", ["No cell has a decision."]
+    if chosen := chosen_rows(sweep):
+        count = f"{len(curves) - len(chosen)} of {len(curves)} replications"
+        return f"no θ on the grid qualifies in {count}", []
+    validation = results.plan.validation
+    if validation is None and all(row.test_size < 2 for row in rows):
+        return "no θ is chosen without 2 or more test samples", []
+    scores = [score for curve in curves for score in curve.scores.values()]
+    costs = [score.cost for score in scores] if validation else [row.test_mean for row in rows]
+    if validation and not scores:
+        advice = "No θ has a decision in every fold."
+    elif all(cost == math.inf for cost in costs):
+        advice = "Every decision lacks a feasible recourse in some held-back sample."
+    elif rows[-1].theta < results.plan.thetas[-1]:
+        advice = "The larger radii have no decision."
+    elif rows[-1].builds_nothing:
+        advice = "The larger radii build nothing, and do not count."
+    elif not validation and not any(row.proved for row in rows):
+        advice = "The paper's rule needs optimal values; choose_theta: kfold also takes bounds."
+    else:
+        advice = "Try larger radii."
+    return "no θ on the grid qualifies", [advice]

@@ -1,0 +1,135 @@
+"""What was understood of a config and its files, as plain text."""
+
+import itertools
+import textwrap
+from collections.abc import Iterator
+
+import numpy as np
+from rich.cells import cell_len
+
+from drtsp._config.schema import Config
+from drtsp._errors import printable
+from drtsp._readers.tables.names import some
+from drtsp._readers.tables.reading import Reading
+from drtsp._study.facility.problem import FacilityProblem
+from drtsp._study.problem import Problem, Role
+from drtsp._study.runner import count_cells
+
+_MOST_SITES = 60
+Facts = list[tuple[str, str]]
+
+
+def describe_inputs(config: Config, problem: Problem) -> str:
+    sections: list[tuple[str, Facts]] = []
+    table: list[str] = []
+    if isinstance(problem, FacilityProblem):
+        for reading in problem.inputs.readings:
+            sections.append((f"{reading.key}: {reading.path.name}", _file(reading)))
+        sections.append(("Problem", _network(problem)))
+        table = ["", *_site_table(problem)]
+    elif hasattr(problem, "describe"):
+        sections.append(("Problem", problem.describe()))
+    sections += [("Samples", _samples(config, problem)), ("Study", _study(config, problem))]
+    lines = [line for title, facts in sections for line in _section(title, facts)]
+    return "\n".join(map(printable, [*lines[1:], *table]))
+
+
+def _section(title: str, facts: Facts) -> Iterator[str]:
+    yield from ("", title)
+    width = max([15, *(len(label) for label, _ in facts)]) + 4
+    for label, text in facts:
+        first = f"  {label}".ljust(width)
+        yield from textwrap.wrap(
+            text, 100, initial_indent=first, subsequent_indent=" " * width, break_on_hyphens=False
+        )
+
+
+def _file(reading: Reading) -> Facts:
+    facts = [("read as", "; ".join([reading.form, *reading.notes]))]
+    for meaning, pairs in itertools.groupby(reading.columns, key=lambda pair: pair[1]):
+        label, _, detail = meaning.partition(", ")
+        facts.append(
+            (label, ", ".join(filter(None, [some([name for name, _ in pairs], 3), detail])))
+        )
+    return [*facts, ("not used", some(reading.ignored, 10))]
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def _span(values: np.ndarray) -> str:
+    low, high = _number(values.min()), _number(values.max())
+    return low if low == high else f"{low} to {high}"
+
+
+def _network(problem: FacilityProblem) -> Facts:
+    instance = problem.instance
+    sites = f"{len(instance.sites):,}"
+    if not instance.can_fail.all():
+        sites += f", of which {(~instance.can_fail).sum():,} cannot fail"
+    same = ", the sites themselves" if instance.customers is instance.sites else ""
+    return [
+        ("sites", sites),
+        ("customers", f"{len(instance.customers):,}{same}"),
+        ("fixed cost", _span(instance.fixed_cost)),
+        ("unit cost", _span(instance.unit_cost)),
+        ("emergency cost", f"{_span(instance.emergency_cost)} a unit"),
+        ("θ = 1 adds", f"{_span(instance.demand_scale)} to a demand"),
+    ]
+
+
+def _samples(config: Config, problem: Problem) -> Facts:
+    facts: Facts = []
+    roles: tuple[Role, ...] = ("train", "test")
+    for role in roles:
+        samples = problem.samples(role, 0, problem.probabilities[0])
+        drawn = config.samples.draws(role)
+        text = f"{len(samples):,} {'drawn' if drawn else 'from the file'}"
+        if isinstance(problem, FacilityProblem) and len(samples):
+            if drawn and len(problem.probabilities) > 1:
+                text += f" at each probability; at {problem.probabilities[0]:g}"
+            text += f"; sites down {1 - samples.up.mean():.2%} of the time"
+            text += f"; demand {_span(samples.demand)}"
+        if role == "test" and not len(samples):
+            share = config.samples.test_share
+            text = f"{share:.0%} of those, {config.samples.split}" if share else "none"
+        facts.append((role, text))
+    return facts
+
+
+def _study(config: Config, problem: Problem) -> Facts:
+    radii, cells = np.array(config.theta), count_cells(config, problem)
+    extra = cells * config.choose_theta.fits
+    return [
+        ("models", ", ".join(problem.models)),
+        ("θ", f"{_span(radii)} ({len(radii):,} in all), chosen by {config.choose_theta.method}"),
+        ("cells", f"{cells:,}" + (f", and {extra:,} to choose θ" if extra else "")),
+    ]
+
+
+def _site_table(problem: FacilityProblem) -> Iterator[str]:
+    """The sites that were down most often come first, if they cannot all be shown."""
+    instance, observed = (
+        problem.instance,
+        problem.inputs.observed.get("train", problem.inputs.history),
+    )
+    if observed is None:
+        return
+    down = (~observed.up).sum(axis=0)
+    shown = np.sort(np.argsort(-down, kind="stable")[:_MOST_SITES])
+    rows = [("site", "name", "fixed cost", "down in", "outage rate")]
+    for site in shown:
+        label, name = (printable(text[site])[:30] for text in (instance.sites, instance.names))
+        cost, rate = _number(instance.fixed_cost[site]), f"{down[site] / len(observed.up):.2%}"
+        rows.append((label, "" if name == label else name, cost, f"{down[site]:,}", rate))
+    columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
+    for row in range(len(rows)):
+        cells = []
+        for column in columns:
+            padding = " " * (max(map(cell_len, column)) - cell_len(column[row]))
+            is_text = column[0] in ("site", "name")
+            cells.append(column[row] + padding if is_text else padding + column[row])
+        yield "  ".join(cells)
+    if len(shown) < len(down):
+        yield f"and {len(down) - len(shown):,} sites that were down no more often"

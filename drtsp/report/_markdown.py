@@ -1,0 +1,50 @@
+"""`results.md`: the table as the paper lays it out."""
+
+import re
+
+from drtsp._errors import printable
+from drtsp._study.results import Results
+from drtsp.report import _findings as findings
+from drtsp.report import _tables as tables
+from drtsp.report._tables import Table
+
+# A bracket is only markup where a link's target could follow it, or where it opens a footnote.
+_MARKUP = re.compile(r"[\\`*_{}<>|#&$~@!^]|\](?=[(\[:])|:(?=\S)|(?<=www)\.")
+
+
+def markdown(results: Results) -> str:
+    replications = results.plan.replications
+    blocks = [f"**{escaped(caution)}**" for caution in findings.cautions(results)]
+    if replications > 1:
+        blocks += ["# Summary", escaped(tables.summary_text(results))]
+        for sweep in results.sweeps:
+            blocks += _titled("##", tables.summary_table(results, sweep))
+    else:
+        blocks += _titled("#", tables.paper_table(results, 0))
+    blocks += map(escaped, findings.notes(results))
+    blocks += ["## Choice of θ", escaped(findings.method_text(results))]
+    blocks.append("\n".join(map(_bullet, findings.recommendations(results))))
+    if replications > 1:
+        for replication in range(replications):
+            blocks += _titled("#", tables.paper_table(results, replication))
+    return "\n\n".join(blocks) + "\n"
+
+
+def escaped(text: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", printable(text))
+
+
+def _bullet(advice: findings.Recommendation) -> str:
+    sentences = [f"{advice.label}: {advice.verdict}", "; ".join(advice.decision)]
+    return "- " + escaped(" ".join([*(f"{text}." for text in sentences if text), *advice.facts]))
+
+
+def _titled(level: str, table: Table) -> list[str]:
+    groups = [title.removeprefix("Model ") for title, span in table.groups for _ in range(span)]
+    groups = groups or [""] * len(table.header)
+    header = [f"{group} {name}".strip() for group, name in zip(groups, table.header, strict=True)]
+    rule = ["---:" if side == "r" else "---" for side in table.align]
+    grid = [header, rule, *([escaped(cell) for cell in row] for row in table.rows)]
+    widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+    lines = (f"| {' | '.join(map(str.ljust, line, widths))} |" for line in grid)
+    return [f"{level} {escaped(table.title)}", "\n".join(lines)]

@@ -1,0 +1,43 @@
+"""`report.html`: one file, with no script and nothing to fetch."""
+
+import base64
+import json
+from collections.abc import Sequence
+from importlib import resources
+
+from drtsp._errors import printable
+from drtsp._study.results import Results
+from drtsp.report import _findings as findings
+from drtsp.report import _tables as tables
+from drtsp.report._plots.figures import Drawn
+
+
+def page(results: Results, figures: Sequence[Drawn]) -> str:
+    from jinja2 import Environment, StrictUndefined
+
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {
+        "text": printable,
+        "base64": lambda data: base64.b64encode(data).decode(),
+    }
+    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    manifest, sweeps = results.manifest, results.sweeps
+    replicated = results.plan.replications > 1
+    validated = results.plan.validation and not replicated
+    return environment.from_string(template).render(
+        manifest=manifest,
+        is_general=manifest.sites is None,
+        cautions=findings.cautions(results),
+        recommendations=findings.recommendations(results),
+        method=findings.method_text(results),
+        summary_text=tables.summary_text(results),
+        summaries=[tables.summary_table(results, sweep) for sweep in sweeps if replicated],
+        usages=[tables.usage_table(results, sweep) for sweep in sweeps if replicated],
+        validations=[tables.validation_table(results, sweep) for sweep in sweeps if validated],
+        tables=tables.page_tables(results),
+        notes=findings.notes(results),
+        figures=figures,
+        config=json.dumps(manifest.config, indent=2, ensure_ascii=False),
+    )

@@ -1,0 +1,97 @@
+"""Numbers, labels and decisions as plain text. Each format escapes it in its own way."""
+
+import math
+
+from drtsp._study.cells import Cell
+from drtsp._study.results import Results, Sweep
+
+NOTHING_BUILT = "—¹"
+_SHOWN_VALUES = 8
+
+
+def amount(value: float, sign: str = "", scale: float = 0) -> str:
+    """Two decimals as in the paper, or five digits where the value and `scale` are small."""
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else "∞" if value > 0 else "-∞"
+    if abs(value) >= 100 or abs(scale) >= 100 or value == 0:
+        return f"{value + 0.0:{sign if value else ''}.2f}"
+    return f"{value:{sign}#.5g}"
+
+
+def setting(value: float | None) -> str:
+    return "" if value is None else f"{value:.10g}"
+
+
+def percent(share: float) -> str:
+    """Rounding never turns a near certainty into a certainty."""
+    if math.isnan(share):
+        return ""
+    return ">99%" if 0.995 <= share < 1 else "<1%" if 0 < share <= 0.005 else f"{share:.0%}"
+
+
+def level(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
+def interval(low: float, high: float, scale: float = 0) -> str:
+    return "" if math.isnan(low) else f"[{amount(low, scale=scale)}, {amount(high, scale=scale)}]"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def model_label(results: Results, model: str) -> str:
+    return "General problem" if results.manifest.sites is None else f"Model ({model})"
+
+
+def draw_label(results: Results, sweep: Sweep) -> str:
+    parts = [] if sweep.probability is None else [f"p = {setting(sweep.probability)}"]
+    return ", ".join(parts + [f"N = {sweep.size}"] * (len(results.plan.sizes) > 1))
+
+
+def sweep_label(results: Results, sweep: Sweep) -> str:
+    return ", ".join(filter(None, [model_label(results, sweep.model), draw_label(results, sweep)]))
+
+
+def objective_text(cell: Cell) -> str:
+    """Only a proved optimum is ever a bare number."""
+    if cell.decision is None:
+        return str(cell.status)
+    if cell.proved:
+        return amount(cell.objective)
+    return f"≤ {amount(cell.objective)} ({cell.shortfall})"
+
+
+def infeasible_text(cell: Cell) -> str:
+    return f"{cell.test_infeasible} of {cell.test_size} infeasible" if cell.test_infeasible else ""
+
+
+def decision_items(results: Results, cell: Cell, *, names: bool = False) -> list[str]:
+    """Open sites, or the first-stage variables that are not 0."""
+    decision, sites = cell.decision or {}, results.manifest.sites
+    if sites is None:
+        return [f"{label} = {value:.6g}" for label, value in decision.items() if value]
+    return [site_label(results, site) if names else site for site in decision]
+
+
+def site_label(results: Results, site: str) -> str:
+    name = (results.manifest.sites or {}).get(site) or site
+    return site if name == site else f"{name} ({site})"
+
+
+def decision_text(results: Results, cell: Cell) -> str:
+    """For a table's cell. A long list of variables is cut short; results.csv has them all."""
+    if cell.decision is None:
+        return ""
+    items = decision_items(results, cell)
+    if results.manifest.sites is not None:
+        # Quotes keep an id with a comma from reading as two sites.
+        return "[" + ", ".join(f'"{site}"' if "," in site else site for site in items) + "]"
+    return ", ".join(at_most(_SHOWN_VALUES, items)) or "all 0"
+
+
+def at_most(count: int, items: list[str]) -> list[str]:
+    if len(items) <= count:
+        return items
+    return [*items[: count - 1], f"and {len(items) - count + 1} more"]

@@ -1,0 +1,110 @@
+"""A program as a Pyomo model, with one component for each name of its blocks."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from drtsp.solver._options import Deadline, SolverOptions
+from drtsp.solver._outcome import Status
+from drtsp.solver._program import Key, Labels, Program, Solution, as_matrix
+from drtsp.solver._pyomo_models import solve_model
+from drtsp.solver._terms import stack
+
+
+def as_pyomo(program: Program, name: str) -> Any:
+    """Cones are quadratic constraints under the 2-norm, and sums of powers under others."""
+    import pyomo.environ as pyo
+    from pyomo.common.gc_manager import PauseGC
+
+    lower = np.concatenate([block.lower for block in program.variables])
+    upper = np.concatenate([block.upper for block in program.variables])
+    # Collecting garbage among so many new objects would make building worse than linear.
+    with PauseGC():
+        model, variables = _linear_model(program, name, (lower, upper))
+    if program.cones:
+        model.cone = pyo.ConstraintList(starting_index=0)
+    for cone in program.cones:
+        power = 2 if cone.exponent == 2 else cone.exponent
+        powers = sum(variables[member] ** power for member in cone.members)
+        model.cone.add(powers <= variables[cone.length] ** power)
+    return model
+
+
+def solve_through_pyomo(
+    program: Program,
+    bounds: tuple[np.ndarray, np.ndarray],
+    options: SolverOptions,
+    deadline: Deadline,
+) -> Solution:
+    """Solve the program without its cones, within these column bounds."""
+    if deadline.passed:
+        return Solution(Status.TIME_LIMIT)
+    model, variables = _linear_model(program, "program", bounds)
+    outcome = solve_model(model, deadline.limit(options))
+    bound = -math.inf if math.isnan(outcome.bound) else outcome.bound
+    if not outcome.has_solution:
+        return Solution(outcome.status, bound=bound)
+    # A variable in no row and no cost gets no value from the solver.
+    values = np.clip([1.0, *(variable.value or 0.0 for variable in variables[1:])], *bounds)
+    return Solution(outcome.status, outcome.objective, bound, values)
+
+
+def _linear_model(
+    program: Program, name: str, bounds: tuple[np.ndarray, np.ndarray]
+) -> tuple[Any, list[Any]]:
+    import pyomo.environ as pyo
+    from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+    model = pyo.ConcreteModel(name=name)
+    blocks = program.variables[1:]
+    places = _places(model, pyo.Var, ((b.name, b.key, b.labels, len(b.lower)) for b in blocks))
+    variables = [None, *(component[index] for component, index in places)]
+    integer = np.concatenate([block.integer for block in program.variables])
+    for column, (lower, upper) in enumerate(zip(*(end.tolist() for end in bounds), strict=True)):
+        if (variable := variables[column]) is not None:
+            variable.bounds = lower, upper
+            if integer[column]:
+                variable.domain = pyo.Binary if (lower, upper) == (0, 1) else pyo.Integers
+
+    def linear(constant: float, columns: np.ndarray, values: np.ndarray) -> Any:
+        pairs = zip(values.tolist(), columns.tolist(), strict=True)
+        terms = [MonomialTermExpression((value, variables[column])) for value, column in pairs]
+        return LinearExpression([constant, *terms] if constant or not terms else terms)
+
+    cost = program.cost_vector()
+    costly = np.flatnonzero(cost[1:]) + 1
+    model.total_cost = pyo.Objective(expr=linear(float(cost[0]), costly, cost[costly]))
+    matrix, constants = as_matrix(stack([row.terms for row in program.rows]), program.width)
+    equal = [flag for row in program.rows for flag in row.equal]
+    shapes = ((row.name, row.key, row.labels, row.terms.size) for row in program.rows)
+    for row, (component, index) in enumerate(_places(model, pyo.Constraint, shapes)):
+        span, side = slice(*matrix.indptr[row : row + 2]), 0.0 - float(constants[row])
+        if span.start == span.stop and side <= 1e-9 and not (equal[row] and side < -1e-9):
+            continue
+        body = linear(0.0, matrix.indices[span], matrix.data[span])
+        component[index] = (body, side) if equal[row] else (side, body, None)
+    return model, variables
+
+
+def _places(
+    model: Any, kind: Any, blocks: Iterable[tuple[str, Key, Labels, int]]
+) -> list[tuple[Any, Any]]:
+    """Declare the components, and give the component and index of every member in order."""
+    import pyomo.environ as pyo
+
+    counts: Counter[tuple[str, Key]] = Counter()
+    indices = defaultdict(list)
+    members = []
+    for name, key, labels, size in blocks:
+        start = counts[name, key]
+        counts[name, key] += size
+        for label in range(start, start + size) if labels is None else labels:
+            indices[name].append((*key, label) if key else label)
+            members.append((name, indices[name][-1]))
+    components = {name: kind(pyo.Set(initialize=own, dimen=None)) for name, own in indices.items()}
+    for name, component in components.items():
+        model.add_component(name, component)
+    return [(components[name], index) for name, index in members]

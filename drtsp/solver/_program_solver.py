@@ -1,0 +1,148 @@
+"""Solve a program: its cones by outer approximation, and its integers to whole values."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from drtsp.solver._cones import FEASIBILITY, OuterApproximation
+from drtsp.solver._highs_program import HighsProgram
+from drtsp.solver._options import Deadline, SolverOptions
+from drtsp.solver._outcome import Status
+from drtsp.solver._program import Program, Solution, is_closed
+from drtsp.solver._program_pyomo import solve_through_pyomo
+
+_ROUNDS_OF_CUTS = 500
+_SMALLEST_CERTAIN_GAP = 1e-7
+# Past the time limit, an incumbent still gets this long to be made truly feasible.
+_GRACE_SECONDS = 1.0
+# Cuts on the relaxation must leave the search time to find a decision.
+_RELAXATION_SHARE = 0.25
+
+
+class ProgramSolver:
+    """Can be called again after the program has grown.
+
+    A solver other than HiGHS is reached through Pyomo, and gets the linear and mixed-integer
+    programs. The rounds of cuts for cones always run in HiGHS.
+    """
+
+    def __init__(
+        self, program: Program, options: SolverOptions | None = None, *, pyomo: bool = False
+    ) -> None:
+        self._program = program
+        self._options = options or SolverOptions()
+        # Pyomo's interfaces fail on a model without variables.
+        self._pyomo = (pyomo or self._options.name != "highs") and program.width > 1
+        self._cones = OuterApproximation(program)
+        self.highs = HighsProgram(program)
+
+    def solve(self, deadline: Deadline) -> Solution:
+        if self._program.cones and not len(self._cones.lengths):
+            self.highs.set_tolerance(FEASIBILITY)
+        self._cones.follow()
+        self.highs.follow()
+        if len(self.highs.integers):
+            return self._solve_mixed(deadline)
+        if self._pyomo and not self._program.cones:
+            return self._search(deadline, self._options.gap)
+        return self._solve_continuous(deadline)
+
+    def solve_within(self, size: float, deadline: Deadline) -> Solution:
+        """Solve with `size` in place of every infinite bound."""
+        lower, upper = self.highs.lower, self.highs.upper
+        ends = np.where(np.isinf(lower), -size, lower), np.where(np.isinf(upper), size, upper)
+        with self.highs.bounded(np.arange(len(lower)), *ends):
+            return self.solve(deadline)
+
+    def _search(self, deadline: Deadline, gap: float, strict: bool = False) -> Solution:
+        if not self._pyomo:
+            return self.highs.search(deadline, gap, strict=strict)
+        bounds = self.highs.lower, self.highs.upper
+        return solve_through_pyomo(self._program, bounds, replace(self._options, gap=gap), deadline)
+
+    def _solve_continuous(self, deadline: Deadline) -> Solution:
+        if not self._program.cones:
+            return self.highs.relax(deadline)
+        solution = self._cut(deadline)
+        if solution.status is not Status.UNBOUNDED:
+            return solution
+        # The cones may forbid the direction in which their outer approximation falls for ever.
+        with self.highs.receding():
+            slope = self._cut(deadline)
+        if slope.objective < -1e-8 * np.abs(self.highs.cost[1:]).max():
+            with self.highs.costless():
+                status = self._cut(deadline).status
+            return Solution(Status.UNBOUNDED if status is Status.OPTIMAL else status)
+        solution = self._cut(deadline)
+        return Solution(Status.FAILED) if solution.status is Status.UNBOUNDED else solution
+
+    def _cut(self, deadline: Deadline) -> Solution:
+        """Solve and cut in turn, until the solution is inside the cones."""
+        last = Solution(Status.FAILED)
+        for _ in range(_ROUNDS_OF_CUTS):
+            solution = self.highs.relax(deadline)
+            if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+                return solution
+            if solution.values is None:
+                return self._repaired(last, solution.status)
+            if not self._cones.separate(solution.values):
+                return self._repaired(solution, Status.OPTIMAL)
+            last = solution
+            self.highs.follow()
+        return self._repaired(last, Status.FAILED)
+
+    def _repaired(self, outer: Solution, status: Status) -> Solution:
+        """Move a point of the outer approximation into the cones, for a true upper bound."""
+        if outer.values is None:
+            return Solution(status)
+        cones, values = self._cones, outer.values
+        columns = np.append(cones.members, cones.lengths)
+        lower = np.append(np.zeros(len(cones.members)), cones.norms(values))
+        upper = np.append(np.maximum(values[cones.members], 0), np.full(len(cones.lengths), np.inf))
+        with self.highs.bounded(columns, lower, upper):
+            inner = self.highs.relax(Deadline(_GRACE_SECONDS))
+        if status is Status.OPTIMAL and not is_closed(inner.objective, outer.bound, 1e-7):
+            return outer  # It is within the solver's tolerance of the cones already.
+        return Solution(status, inner.objective, outer.bound, inner.values, outer.duals)
+
+    def _solve_mixed(self, deadline: Deadline) -> Solution:
+        gap, best = self._options.gap, Solution(Status.FAILED)
+        relaxed = Solution(Status.UNBOUNDED)
+        if self._program.cones:
+            gap = max(gap, _SMALLEST_CERTAIN_GAP)
+            relaxed = self._solve_continuous(Deadline(deadline.remaining * _RELAXATION_SHARE))
+        bound = relaxed.bound
+        tried: set[bytes] = set()
+        strict = False
+        while True:
+            found = self._search(deadline, gap * (0.5 if self._program.cones else 0.99), strict)
+            # With too few cuts, the search may be unbounded where the cones are not.
+            endless = found.status is relaxed.status is Status.UNBOUNDED
+            if (endless or found.status is Status.INFEASIBLE) and best.values is None:
+                return found
+            bound = max(bound, found.bound)
+            if found.values is not None:
+                whole = np.round(found.values[self.highs.integers]) + 0.0
+                completed = self._completed(whole, deadline)
+                if completed.status is Status.TIME_LIMIT and not self._program.cones:
+                    integral = np.abs(found.values[self.highs.integers] - whole).max() < 1e-13
+                    completed = found if integral else completed
+                best = min(best, completed, key=lambda solution: solution.objective)
+            best = replace(best, bound=min(bound, best.objective))
+            if is_closed(best.objective, bound, gap):
+                return replace(best, status=Status.OPTIMAL)
+            if found.status is Status.TIME_LIMIT:
+                return replace(best, status=Status.TIME_LIMIT)
+            if found.values is None or (strict and whole.tobytes() in tried):
+                nearly = is_closed(best.objective, bound, _SMALLEST_CERTAIN_GAP)
+                return replace(best, status=Status.OPTIMAL if nearly else Status.FAILED)
+            # The same integers again mean that the search gained from nearly whole values.
+            strict = strict or whole.tobytes() in tried or not self._program.cones
+            tried.add(whole.tobytes())
+            if self._program.cones and self._cones.separate(found.values):
+                self.highs.follow()
+
+    def _completed(self, whole: np.ndarray, deadline: Deadline) -> Solution:
+        """The best point with these integers. Beside a large coefficient, 1e-6 is not 0."""
+        with self.highs.bounded(self.highs.integers, whole, whole):
+            return self._solve_continuous(Deadline(max(deadline.remaining, _GRACE_SECONDS)))
