@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from drtsp._cli.arguments import ConfigName, NoPlots, Overrides
+from drtsp._cli.painter import Painter, painter
 from drtsp._errors import InputError, printable
 
 if TYPE_CHECKING:
@@ -45,19 +46,19 @@ def run(
     for variable in _THREAD_LIMITS:
         os.environ.setdefault(variable, "1")
 
-    from drtsp._config.loading import load_config
-    from drtsp._study.problems import load_problem
-    from drtsp._study.runner import Study
-    from drtsp._study.storage.folder import ResultFolder
-
-    config, name = load_config(config_name, overrides or ()), Path(config_name).stem
-    folder = ResultFolder(out or Path("results", name))
-    study = Study(name, config, load_problem(config), folder)
     with ExitStack() as stack:
+        paint = None if no_plots else stack.enter_context(painter())
+        from drtsp._study.problems import load_study
+        from drtsp._study.runner import Study
+        from drtsp._study.storage.folder import ResultFolder
+
+        name = Path(config_name).stem
+        folder = ResultFolder(out or Path("results", name))
+        study = Study(name, *load_study(config_name, overrides), folder)
         backend = _backend(jobs, scheduler, stack)
         stack.enter_context(_resumable(folder))
         _solve(study, backend)
-        status = _report(folder, plots=not no_plots)
+        status = _report(folder, plots=not no_plots, paint=paint)
     raise typer.Exit(status)
 
 
@@ -124,13 +125,14 @@ def _solve(study: "Study", backend: "Backend") -> None:
             progress.finished(task)
 
 
-def _report(folder: "ResultFolder", *, plots: bool) -> int:
+def _report(folder: "ResultFolder", *, plots: bool, paint: Painter | None = None) -> int:
+    painted = paint(folder.path) if paint else None
     from drtsp._study.results import Results
     from drtsp.report._terminal import terminal_text
     from drtsp.report._writing import write_reports
 
     results = Results(folder)
-    write_reports(results, folder.path, plots=plots)
+    write_reports(results, folder.path, plots=plots, painted=painted)
     # A reader such as `head` may leave early, which is no fault of the study.
     with suppress(BrokenPipeError):
         typer.echo(terminal_text(results), nl=False)

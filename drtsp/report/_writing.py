@@ -1,7 +1,7 @@
 """Make every report of a result folder from its stored cells."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,11 +12,20 @@ from drtsp.report._csv_table import csv_files
 from drtsp.report._latex import latex
 from drtsp.report._markdown import markdown
 from drtsp.report._page import page
-from drtsp.report._plots.figures import figures
+from drtsp.report._plots.figures import Drawn, figures
 
 
-def write_reports(results: Results, folder: Path, *, plots: bool) -> None:
-    """The tables come first, so that they survive an interrupt while the plots are drawn."""
+def write_reports(
+    results: Results,
+    folder: Path,
+    *,
+    plots: bool,
+    painted: Callable[[], list[Drawn] | None] | None = None,
+) -> None:
+    """The tables come first, so that they survive an interrupt while the plots are drawn.
+
+    `painted` waits for figures that are being drawn elsewhere.
+    """
     texts = {**csv_files(results), "results.md": markdown(results), "results.tex": latex(results)}
     for name in REPORTS:
         if name in texts:
@@ -26,7 +35,7 @@ def write_reports(results: Results, folder: Path, *, plots: bool) -> None:
     if not plots:
         return
     with _without_garbage_collection():
-        drawn = list(figures(results))
+        drawn = (painted and painted()) or list(figures(results))
     for figure in drawn:
         (folder / "plots").mkdir(exist_ok=True)
         write_atomically(folder / "plots" / f"{figure.name}.png", figure.png)

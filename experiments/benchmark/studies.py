@@ -20,12 +20,15 @@ def command_seconds(*arguments: str) -> float:
 
 
 def reports() -> Finding:
-    """`drtsp report` less starting up and reading the cells, which a run does anyway."""
-    read = "import sys, drtsp._cli, drtsp._study.results as r; r.load_results(sys.argv[1])"
+    """What the plots and the page add to a run, plus the tables, which no run can leave out."""
+    start_up = "import drtsp._cli, drtsp._study.runner"
     with tempfile.TemporaryDirectory() as folder:
         command_seconds("-m", "drtsp", "run", "table2", "--out", folder)
         added = [
-            command_seconds("-m", "drtsp", "report", folder) - command_seconds("-c", read, folder)
+            run_drtsp("table2").seconds
+            - run_drtsp("table2", flags=["--no-plots"]).seconds
+            + command_seconds("-m", "drtsp", "report", folder, "--no-plots")
+            - command_seconds("-c", start_up)
             for _ in range(5)
         ]
     return Finding("All reports of Table 2", spread(added), "2 s", statistics.median(added) < 2)
