@@ -37,6 +37,8 @@ if not TYPE_CHECKING:
     )
 
     def __getattr__(name: str) -> object:
+        if name in ("facility", "report", "solver"):
+            return import_module(f"drtsp.{name}")
         if name in __all__:
             for module in _HOMES:
                 if hasattr(home := import_module(module), name):

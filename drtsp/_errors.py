@@ -4,7 +4,15 @@ import sys
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file or argument, the place and the cause."""
+    """Bad input. The message names the file or argument, the place and the cause.
+
+    >>> import drtsp
+    >>> try:
+    ...     drtsp.load_case("table2", ["theta=-1"])
+    ... except drtsp.InputError as error:
+    ...     print("theta" in str(error))
+    True
+    """
 
 
 def printable(text: str) -> str:

@@ -16,6 +16,15 @@ class Result:
     maximising. An end that is not known is infinite. `exact` says that a theorem or a closed gap
     shows `objective` to be the optimum; an `optimal` status alone says only that the method ran
     to its end. `decision` has the first-stage values by name, or is None.
+
+    >>> import drtsp, pyomo.environ as pyo
+    >>> model = pyo.ConcreteModel()
+    >>> model.price, model.buy = pyo.Param(mutable=True), pyo.Var(bounds=(1, 2), initialize=1)
+    >>> model.cost = pyo.Objective(expr=model.price * model.buy)
+    >>> price = drtsp.Continuous(model.price, [2, 4])
+    >>> result = drtsp.solve(model, [model.buy], [price], theta=1)
+    >>> round(result.objective, 6), result.exact, result.decision
+    (4.0, True, {'buy': 1.0})
     """
 
     status: Status
@@ -40,6 +49,14 @@ class WorstCase:
     columns. The (N,) `costs` are the objective's values there, and `bound` is their mean. No
     distribution in the ball does worse than `objective`; `exact` says that the two meet.
     `infeasible` lists the rows at which the decision has no recourse.
+
+    >>> import drtsp, pyomo.environ as pyo
+    >>> model = pyo.ConcreteModel()
+    >>> model.price, model.buy = pyo.Param(mutable=True), pyo.Var(bounds=(1, 2), initialize=1)
+    >>> model.cost = pyo.Objective(expr=model.price * model.buy)
+    >>> price = drtsp.Continuous(model.price, [2, 4])
+    >>> drtsp.worst_case(model, [model.buy], [price], theta=1).points.tolist()
+    [[3.0], [5.0]]
     """
 
     status: Status
@@ -58,6 +75,14 @@ class Evaluation:
 
     `infeasible` lists the samples without a recourse. Each has an infinite cost, so that the
     mean is infinite and the interval NaN.
+
+    >>> import drtsp, pyomo.environ as pyo
+    >>> model = pyo.ConcreteModel()
+    >>> model.price, model.buy = pyo.Param(mutable=True), pyo.Var(bounds=(1, 2), initialize=1)
+    >>> model.cost = pyo.Objective(expr=model.price * model.buy)
+    >>> price = drtsp.Continuous(model.price, [2, 4])
+    >>> drtsp.evaluate(model, [model.buy], [price]).costs.tolist()
+    [2.0, 4.0]
     """
 
     mean: float

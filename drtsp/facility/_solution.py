@@ -11,6 +11,11 @@ class Solution:
 
     `objective` is NaN when a solver stopped without a decision. `note` says what else a reader
     should know, such as how many sites the samples left to choose from.
+
+    >>> from drtsp.facility import Instance, Samples, solve
+    >>> best = solve(30, Instance(["a"], [5], [[2]]), Samples([[1]], [[1]]), theta=0.5)
+    >>> best.status == "optimal", best.objective, best.open_sites
+    (True, 8.0, ('a',))
     """
 
     status: Status

@@ -10,7 +10,11 @@ Watcher = Callable[[float, float], None]
 
 
 class Status(StrEnum):
-    """How a solve ended. Members equal their text, so `status == "optimal"` works."""
+    """How a solve ended. Members equal their text.
+
+    >>> Status.TIME_LIMIT == "time_limit"
+    True
+    """
 
     OPTIMAL = "optimal"
     TIME_LIMIT = "time_limit"
@@ -21,7 +25,11 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Outcome:
-    """A status, the incumbent's objective and the proved bound; NaN where there is none."""
+    """A status, the incumbent's objective and the proved bound; NaN where there is none.
+
+    >>> Outcome(Status.INFEASIBLE).has_solution
+    False
+    """
 
     status: Status
     objective: float = math.nan

@@ -37,6 +37,13 @@ def solve_model(model: Any, options: SolverOptions | None = None) -> Outcome:
 
     A time limit keeps the incumbent and the bound. A solver that is not installed raises
     `InputError`; every other ending is a status.
+
+    >>> import pyomo.environ as pyo
+    >>> model = pyo.ConcreteModel()
+    >>> model.x = pyo.Var(domain=pyo.Integers, bounds=(1.5, 9))
+    >>> model.cost = pyo.Objective(expr=3 * model.x)
+    >>> solve_model(model).objective, model.x.value
+    (6.0, 2.0)
     """
     options = options or SolverOptions()
     deadline = Deadline(options.time_limit)

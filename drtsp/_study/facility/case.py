@@ -13,7 +13,13 @@ from drtsp.facility import Instance, Samples, Support
 
 @dataclass(frozen=True)
 class Case:
-    """The arguments for `drtsp.facility` that a config describes; see `load_case`."""
+    """The arguments for `drtsp.facility` that a config describes.
+
+    `test` has no rows if the config has no test samples.
+
+    >>> load_case("sweep-42", probability=0).train.demand.shape
+    (100, 49)
+    """
 
     instance: Instance
     train: Samples

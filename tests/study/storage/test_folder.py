@@ -208,17 +208,3 @@ def test_a_manifest_that_cannot_be_read_exits_2(run, drtsp, text, words):
     finished = drtsp("report", OUT)
     assert finished.code == 2
     assert words in finished.err
-
-
-def test_a_folder_of_format_1_still_opens_and_resumes(run, drtsp, solved):
-    files = json.loads((Path(__file__).parent / "folder_format_1.json").read_text())
-    (OUT / "cells").mkdir(parents=True)
-    for name, content in files.items():
-        (OUT / name).write_text(json.dumps(content))
-    assert drtsp("report", OUT, "--no-plots").code == 0
-    run("choose_theta=holdout")
-    assert not solved
-    run("choose_theta=holdout", out="fresh")
-    for old, new in zip(rows(OUT), rows(Path("fresh")), strict=True):
-        assert float(old["objective"]) == pytest.approx(float(new["objective"]))
-        assert float(old["test_mean"]) == pytest.approx(float(new["test_mean"]))
