@@ -89,14 +89,19 @@ def growth_of_building() -> Finding:
 
 
 def against_rsome() -> Iterator[Finding]:
-    case = f"Lot sizing, {RSOME_SHOPS} shops, N = {RSOME_SAMPLES}"
+    case = f"Lot sizing, {RSOME_SHOPS} shops"
     if importlib.util.find_spec("rsome") is None:
         yield Finding(case, "not run: RSOME comes with the extra 'benchmark'")
         return
-    ours = [timed("9-auto", RSOME_SHOPS, RSOME_SAMPLES, seed) for seed in SEEDS]
-    for policy, seeds in (("static", SEEDS), ("affine", SEEDS[:1])):
-        theirs = [timed(f"rsome-{policy}", RSOME_SHOPS, RSOME_SAMPLES, seed) for seed in seeds]
-        yield compared(f"{case}, against {policy} policies", ours, theirs, "RSOME")
+    # Affine policies may reach the cap at full size, so they also run at a size that they finish.
+    for policy, samples, seeds in (
+        ("static", RSOME_SAMPLES, SEEDS),
+        ("affine", RSOME_SAMPLES // 10, SEEDS[:1]),
+        ("affine", RSOME_SAMPLES, SEEDS[:1]),
+    ):
+        ours = [timed("9-auto", RSOME_SHOPS, samples, seed) for seed in SEEDS]
+        theirs = [timed(f"rsome-{policy}", RSOME_SHOPS, samples, seed) for seed in seeds]
+        yield compared(f"{case}, N = {samples}, against {policy} policies", ours, theirs, "RSOME")
 
 
 def findings() -> Iterator[Finding]:
