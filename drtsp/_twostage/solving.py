@@ -53,8 +53,10 @@ def solve_problem(
         formulation = f"{choice} The solver contradicted itself; bring the numbers closer to 1."
     exact = status is Status.OPTIMAL and (choice.exact or bounds.are_closed(options.gap))
     form = problem.form
-    if bounds.x is not None and _is_beyond_proof(problem, choice):
+    if _is_beyond_proof(problem, choice):
         exact, bounds.lower = False, -math.inf
+        if status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            status, bounds = Status.FAILED, Bounds()
         formulation = (
             f"{choice.label}: a bound, as one recourse cost is {form.cost_spread:.0e} times the "
             "median, and a search over integers then proves nothing; lower the largest penalties."

@@ -117,3 +117,24 @@ def test_a_nearly_whole_value_does_not_buy_a_large_capacity():
     m.cost = pyo.Objective(expr=100 * m.build[0] + 120 * m.build[1] + 2 * m.make[0] + m.make[1])
     result = drtsp.solve(m, m.build, drtsp.Continuous(m.demand, [3, 5]), 1)
     assert (result.objective, result.exact) == (pytest.approx(110), True)
+
+
+def test_a_vast_penalty_never_makes_a_feasible_problem_infeasible():
+    for seed in range(12):
+        random = np.random.default_rng(seed)
+        fixed, unit = random.uniform(1e-3, 1e-2, 5), random.uniform(1e-3, 1e-2, (4, 6))
+        unit[:, 5] = 1e9
+        m = pyo.ConcreteModel()
+        m.open = pyo.Var(range(5), domain=pyo.Binary)
+        m.ship = pyo.Var(range(4), range(6), bounds=(0, None))
+        m.demand = pyo.Param(range(4), mutable=True)
+        m.served = pyo.Constraint(range(4), rule=lambda m, t: sum(m.ship[t, :]) == 1)
+        m.built = pyo.Constraint(range(4), range(5), rule=lambda m, t, s: m.ship[t, s] <= m.open[s])
+        m.cost = pyo.Objective(
+            expr=sum(fixed[s] * m.open[s] for s in m.open)
+            + sum(unit[t, s] * m.demand[t] * m.ship[t, s] for t, s in m.ship)
+        )
+        demand = drtsp.Continuous(m.demand, random.uniform(0.1, 1, (3, 4)))
+        result = drtsp.solve(m, [m.open], [demand], 0.3, norm=2, time_limit=2)
+        assert result.status != "infeasible"
+        assert result.bound <= fixed.sum() + 4 * 1.3 * 1e-2
