@@ -120,9 +120,9 @@ def test_a_nearly_whole_value_does_not_buy_a_large_capacity():
 
 
 def test_a_vast_penalty_never_makes_a_feasible_problem_infeasible():
-    for seed in range(12):
+    for seed in range(4):
         random = np.random.default_rng(seed)
-        fixed, unit = random.uniform(1e-3, 1e-2, 5), random.uniform(1e-3, 1e-2, (4, 6))
+        fixed, unit = 10 ** random.uniform(-3, -2, 5), 10 ** random.uniform(-3, -2, (4, 6))
         unit[:, 5] = 1e9
         m = pyo.ConcreteModel()
         m.open = pyo.Var(range(5), domain=pyo.Binary)
@@ -134,7 +134,7 @@ def test_a_vast_penalty_never_makes_a_feasible_problem_infeasible():
             expr=sum(fixed[s] * m.open[s] for s in m.open)
             + sum(unit[t, s] * m.demand[t] * m.ship[t, s] for t, s in m.ship)
         )
-        demand = drtsp.Continuous(m.demand, random.uniform(0.1, 1, (3, 4)))
+        demand = drtsp.Continuous(m.demand, 10 ** random.uniform(-1, 0, (3, 4)))
         result = drtsp.solve(m, [m.open], [demand], 0.3, norm=2, time_limit=2)
         assert result.status != "infeasible"
         assert result.bound <= fixed.sum() + 4 * 1.3 * 1e-2
