@@ -107,6 +107,9 @@ class RemovalRecourse:
         """Tangents for each pattern after the removals that look worst at x, the worst first."""
         exposed = x * self._can_fail
         targets = np.flatnonzero(exposed > _OPEN_ENOUGH * exposed.max())
+        # A point spread thinly over many sites would take far too long to try one by one.
+        most_open = np.argsort(-exposed[targets], kind="stable")[: math.ceil(3 * exposed.sum())]
+        targets = np.sort(targets[most_open])
         if not len(targets):
             return [self._tangents(x, [(self._patterns, 1, 1)])]
         nearest = self._nearest_first(x > 0)
