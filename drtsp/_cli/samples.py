@@ -9,6 +9,7 @@ import typer
 
 from drtsp._cli.arguments import ConfigName, Overrides
 from drtsp._cli.one_cell import ProbabilityChoice, ReplicationChoice
+from drtsp._cli.output import write_files
 from drtsp._errors import InputError, printable
 
 
@@ -23,26 +24,17 @@ def sample(
     """Write a config's samples as files that a config can read."""
     from drtsp._study.problems import load_study, only
     from drtsp._study.splits import only_train_size, train_and_test
-    from drtsp._study.storage.atomic import write_atomically
     from drtsp.report._csv_table import samples_text
 
     config, problem = load_study(config_name, overrides, probability)
     draw = replication, only("--probability", problem.probabilities), only_train_size(config)
     sets = zip(("train.csv", "test.csv"), train_and_test(config, problem, *draw), strict=True)
     files = {
-        out / name: samples_text(*problem.sample_table(samples)).encode()
+        out / name: samples_text(*problem.sample_table(samples))
         for name, samples in sets
         if len(samples)
     }
-    try:
-        for path, content in files.items():
-            if not force and path.exists() and path.read_bytes() != content:
-                raise InputError(f"{path} exists and differs; use another --out, or --force")
-        out.mkdir(parents=True, exist_ok=True)
-        for path, content in files.items():
-            write_atomically(path, content)
-    except OSError as error:
-        raise InputError(f"{out}: cannot write there: {error.strerror}") from None
+    write_files(files, force=force)
     typer.echo(printable(f"Wrote {' and '.join(map(str, files))}."), err=True)
 
 

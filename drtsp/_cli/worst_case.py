@@ -7,7 +7,8 @@ import typer
 
 from drtsp._cli.arguments import ConfigName, Overrides
 from drtsp._cli.one_cell import ModelChoice, ProbabilityChoice, ReplicationChoice, ThetaChoice
-from drtsp._errors import InputError, printable
+from drtsp._cli.output import write_files
+from drtsp._errors import printable
 
 
 def worst_case(
@@ -22,7 +23,6 @@ def worst_case(
 ) -> None:
     """Solve one cell, and write its worst-case samples."""
     from drtsp._cli.one_cell import choose_cell
-    from drtsp._study.storage.atomic import write_atomically
     from drtsp.report._csv_table import samples_text
     from drtsp.solver._outcome import Status
 
@@ -34,13 +34,7 @@ def worst_case(
         typer.echo(printable(f"The cell has no decision: {answer.status}. {answer.note}"), err=True)
         raise typer.Exit(1)
     worst = problem.worst_samples(label, radius, train, answer.decision)
-    content = samples_text(*problem.sample_table(worst)).encode()
-    try:
-        if not force and out.exists() and out.read_bytes() != content:
-            raise InputError(f"{out} exists and differs; use another --out, or --force")
-        write_atomically(out, content)
-    except OSError as error:
-        raise InputError(f"{out}: cannot write there: {error.strerror}") from None
+    write_files({out: samples_text(*problem.sample_table(worst))}, force=force)
     proved = answer.status is Status.OPTIMAL and answer.exact
     mean = problem.costs(answer.decision, worst).mean()
     summary = (
