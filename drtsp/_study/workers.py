@@ -6,8 +6,8 @@ import pickle
 import signal
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 
 from drtsp._study.cells import Cell, CellSolver, GapListener
@@ -84,7 +84,8 @@ class _Worker:
         self.pipe, theirs = context.Pipe()
         self.task: Task | None = None
         self._process = context.Process(target=_work, args=(theirs,), daemon=True)
-        self._process.start()
+        with _ignoring_ctrl_c():
+            self._process.start()
         theirs.close()
 
     def send(self, message: object) -> None:
@@ -97,6 +98,20 @@ class _Worker:
         self._process.join(0 if self.task else _SECONDS_TO_LEAVE)
         self._process.kill()
         self._process.join()
+
+
+@contextmanager
+def _ignoring_ctrl_c() -> Iterator[None]:
+    """A child inherits this, and so prints no traceback if Ctrl-C comes while it imports."""
+    handler = signal.getsignal(signal.SIGINT)
+    # Only the main thread may set a handler.
+    with suppress(ValueError):
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):
+            signal.signal(signal.SIGINT, handler)
 
 
 def _work(pipe: Connection) -> None:

@@ -11,7 +11,7 @@ import pytest
 from drtsp._bundled import bundled_instances
 from drtsp._study.cells import Cell
 from drtsp._study.plan import Task
-from drtsp._study.workers import solve_in_processes
+from drtsp._study.workers import _Worker, solve_in_processes
 from drtsp.solver import Status
 from tests.study.running import CELLS, STUDY, numbers, started, stored, wait_until
 
@@ -120,3 +120,14 @@ def test_jobs_and_a_scheduler_exclude_each_other(drtsp):
     finished = drtsp("run", "table2", "--jobs=2", "--scheduler=tcp://127.0.0.1:1")
     assert finished.code == 2
     assert "not both" in finished.err
+
+
+@posix_only
+def test_ctrl_c_does_not_reach_a_worker_that_is_still_starting():
+    worker = _Worker()
+    try:
+        while not worker.pipe.poll(0.02):
+            os.kill(worker._process.pid, signal.SIGINT)
+        assert worker.pipe.recv() is None
+    finally:
+        worker.stop()
