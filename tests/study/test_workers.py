@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -125,8 +126,10 @@ def test_jobs_and_a_scheduler_exclude_each_other(drtsp):
 @posix_only
 def test_ctrl_c_does_not_reach_a_worker_that_is_still_starting():
     worker = _Worker()
+    deadline = time.monotonic() + 120
     try:
         while not worker.pipe.poll(0.02):
+            assert time.monotonic() < deadline
             os.kill(worker._process.pid, signal.SIGINT)
         assert worker.pipe.recv() is None
     finally:
