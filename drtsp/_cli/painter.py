@@ -3,6 +3,7 @@
 Loading it takes as long as solving all of Table 2.
 """
 
+import gc
 import os
 import pickle
 import subprocess
@@ -49,14 +50,13 @@ def painter() -> Iterator[Painter]:
 
 
 def _paint() -> None:
-    import matplotlib.backends.backend_agg
-    import matplotlib.backends.backend_pdf
-    import matplotlib.style  # noqa: F401
+    gc.disable()  # Nearly all that this process makes lasts until it ends.
     import scipy.special  # noqa: F401
 
     from drtsp.report import load_results
-    from drtsp.report._plots.figures import figures
+    from drtsp.report._plots.figures import figures, warm_up
 
+    warm_up()
     drawn = list(figures(load_results(pickle.load(sys.stdin.buffer))))
     sys.stdout.buffer.write(pickle.dumps(drawn))
     sys.stdout.buffer.flush()

@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -41,19 +42,36 @@ class Drawn(NamedTuple):
 
 
 def figures(results: Results) -> Iterator[Drawn]:
-    from matplotlib import style
-
     for name, caption, plot, panels in _wanted(results):
         if len(panels) > _MOST_PANELS:
             caption += f" These are the first {_MOST_PANELS} of {len(panels)} panels."
         panels = panels[:_MOST_PANELS]
-        png, pdf = io.BytesIO(), io.BytesIO()
-        # The same figures for everyone, whatever their matplotlibrc says.
-        with style.context(["default", _STYLE]):
-            figure = _figure(results, plot, panels)
-            figure.savefig(png, format="png", dpi=200, pil_kwargs={"compress_level": 3})
-            figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-        yield Drawn(name, caption, min(len(panels), 2), png.getvalue(), pdf.getvalue())
+        png, pdf = _png_and_pdf(partial(_figure, results, plot, panels))
+        yield Drawn(name, caption, min(len(panels), 2), png, pdf)
+
+
+def warm_up() -> None:
+    """Load the modules and fonts that Matplotlib leaves until its first figure."""
+    from matplotlib.figure import Figure
+
+    def sketch() -> Figure:
+        figure = Figure(figsize=(1, 1))
+        figure.text(0, 0, "θ")
+        return figure
+
+    _png_and_pdf(sketch)
+
+
+def _png_and_pdf(draw: Callable[[], "Figure"]) -> tuple[bytes, bytes]:
+    from matplotlib import style
+
+    png, pdf = io.BytesIO(), io.BytesIO()
+    # The same figures for everyone, whatever their matplotlibrc says.
+    with style.context(["default", _STYLE]):
+        figure = draw()
+        figure.savefig(png, format="png", dpi=200, pil_kwargs={"compress_level": 3})
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return png.getvalue(), pdf.getvalue()
 
 
 def _wanted(
