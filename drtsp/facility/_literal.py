@@ -7,8 +7,8 @@ import numpy as np
 
 from drtsp._errors import InputError
 from drtsp.facility._ball import Ball
+from drtsp.facility._decomposition.chords import search_for
 from drtsp.facility._decomposition.protocol import Recourse
-from drtsp.facility._decomposition.search import Search
 from drtsp.facility._instance import Instance
 from drtsp.facility._models import model_numbered
 from drtsp.facility._samples import Samples
@@ -77,7 +77,7 @@ def solve_printed(
     cost = float(fixed_cost @ chosen) + recourse.cost(chosen, math.inf, Deadline(None))
     slack = solver.gap + _TOLERANCE
     # Costs far apart can also make a solver cut off the optimum, which a cheaper decision shows.
-    rival = Search(fixed_cost, instance.unit_cost[:, openable], recourse, solver.gap, deadline)
+    rival = search_for(fixed_cost, instance.unit_cost[:, openable], recourse, solver.gap, deadline)
     if bound > min(cost, rival.run().objective) * (1 + slack) or (
         outcome.status is Status.OPTIMAL and not gap_is_closed(cost, bound, slack)
     ):

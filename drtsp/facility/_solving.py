@@ -8,7 +8,7 @@ import numpy as np
 
 from drtsp._errors import InputError
 from drtsp.facility._ball import Ball, Support
-from drtsp.facility._decomposition.search import Search
+from drtsp.facility._decomposition.chords import search_for
 from drtsp.facility._instance import Instance, site_mask
 from drtsp.facility._literal import check_literal_size, solve_printed
 from drtsp.facility._models import model_numbered
@@ -80,7 +80,7 @@ def solve(
         outcome, chosen = solve_printed(model, instance, samples, ball, recourse, solver, deadline)
     else:
         costs = instance.fixed_cost[openable], instance.unit_cost[:, openable]
-        search = Search(*costs, recourse, solver.gap, deadline)
+        search = search_for(*costs, recourse, solver.gap, deadline)
         outcome, chosen = search.run(watch), search.best.is_open
     sites = itertools.compress(itertools.compress(instance.sites, openable), chosen)
     note = "; ".join(filter(None, [outcome.message, _barred_sites_note(openable, ball)]))

@@ -45,7 +45,7 @@ def findings() -> Iterator[Finding]:
     for p in (0, 0.01, 0.05):
         for theta in (0.1, 1):
             yield against_literal(f"(23), p = {p}, θ = {theta}", one_cell(23, theta, p), 1 / 20)
-    for norm, theta in ((1, 1), (2, 0.1), (2, 1), (3, 1), ("inf", 1), (2, 5), (2, 10)):
+    for norm, theta in ((1, 1), (1, 10), (2, 0.1), (2, 1), (2, 10), (3, 1), (3, 10), ("inf", 1)):
         runs = one_cell(16, theta, 0.01, f"norm={norm}")
         yield against_literal(f"(16), {norm}-norm, θ = {theta}", runs, 1 / 20)
     for p, share in ((0.01, 1 / 5), (0.05, 3 / 4)):

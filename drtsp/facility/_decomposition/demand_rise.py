@@ -1,11 +1,19 @@
 """The expected shipping cost when every site works and demand rises within a p-norm ball."""
 
+import math
+
 import numpy as np
 
-from drtsp._norms import worst_step
+from drtsp._norms import dual_exponent, worst_step
 from drtsp.facility._decomposition.assignment import AssignmentRecourse
 from drtsp.facility._decomposition.protocol import Cuts
 from drtsp.solver._options import Deadline
+
+# Nearer to 1 than this, the dual exponent would magnify rounding beyond the gap.
+_LEAST_CURVED_NORM = 1 + 1e-6
+_ROUNDING = 1e-12
+# Smaller powers would overflow when the engine rescales its costs.
+_NEGLIGIBLE = 1e-100
 
 
 class DemandRiseRecourse:
@@ -45,6 +53,33 @@ class DemandRiseRecourse:
 
     def unit_costs(self, is_open: np.ndarray) -> np.ndarray:
         return self._unit.terms(is_open)
+
+    def rise_cost(self, is_open: np.ndarray) -> float:
+        paid = self.unit_costs(is_open)
+        return float(self.rises(paid).mean(axis=0) @ paid)
+
+    @property
+    def has_chords(self) -> bool:
+        """Whether the rise costs a norm of the unit costs, other than their plain sum."""
+        unbounded = bool((self._room[:, self._scale > 0] >= self._theta).all())
+        usable = self._norm == 1 or _LEAST_CURVED_NORM <= self._norm < math.inf
+        return unbounded and usable and self._theta > 0
+
+    def chord(self, unit_costs: np.ndarray, low: float, high: float) -> tuple[float, np.ndarray]:
+        """A constant, and what each customer adds to it at each of the (T, K) unit costs.
+
+        Their sum is at most the shipping cost of a decision whose rise costs from `low` to below
+        `high`, and at least that of any other.
+        """
+        power, ratio = dual_exponent(self._norm), low / high
+        slope = high * (1 - ratio) / -math.expm1(power * math.log(ratio)) if ratio else high
+        alone = self._theta * self._scale[:, None] * unit_costs
+        powers = np.minimum(alone / high, 1) ** power
+        added = slope * np.where(powers < _NEGLIGIBLE, 0, powers)
+        # A customer who alone reaches `high` puts a decision out of range, so may be overcharged.
+        added = np.where(alone > high * (1 - _ROUNDING), slope + alone, added)
+        # Measured from `low`, because a vast `high` would swallow the digits.
+        return low - slope * ratio**power, self._demand[:, None] * unit_costs + added
 
     def cost(self, is_open: np.ndarray, cutoff: float, deadline: Deadline) -> float:
         paid = self.unit_costs(is_open)

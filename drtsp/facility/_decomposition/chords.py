@@ -1,0 +1,102 @@
+"""A demand rise that no support stops, as a short series of assignment problems.
+
+The rise costs a norm of the customers' unit costs, which is a concave root of a sum of powers. Over
+a range of that cost the root lies above its chord, and the chord is again a sum over customers.
+"""
+
+import heapq
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from drtsp.facility._decomposition.assignment import AssignmentRecourse
+from drtsp.facility._decomposition.demand_rise import DemandRiseRecourse
+from drtsp.facility._decomposition.incumbent import Incumbent
+from drtsp.facility._decomposition.protocol import Recourse
+from drtsp.facility._decomposition.search import Search
+from drtsp.solver._options import Deadline
+from drtsp.solver._outcome import Outcome, Status, Watcher, gap_is_closed
+
+
+class _Range(NamedTuple):
+    """No decision whose rise costs from `low` to below `high` costs less than `bound` in all."""
+
+    bound: float
+    low: float
+    high: float
+
+
+class ChordSearch:
+    """After `run`, `best` holds the best decision found."""
+
+    def __init__(
+        self,
+        fixed_cost: np.ndarray,
+        unit_cost: np.ndarray,
+        recourse: DemandRiseRecourse,
+        gap: float,
+        deadline: Deadline,
+    ) -> None:
+        self._fixed_cost, self._unit_cost, self._recourse = fixed_cost, unit_cost, recourse
+        self._gap, self._deadline = gap, deadline
+        self._nothing = np.zeros(len(fixed_cost), dtype=bool)
+        self.best = Incumbent(fixed_cost, recourse, deadline)
+
+    def run(self, watch: Watcher | None = None) -> Outcome:
+        floor = float(self._recourse.floor.sum())
+        least = self._recourse.rise_cost(~self._nothing)
+        waiting, closed_bound = [_Range(floor, least, math.inf)], math.inf
+
+        def bound() -> float:
+            return min(closed_bound, self.best.objective, *(part.bound for part in waiting))
+
+        def report(*_: float) -> None:
+            if watch:
+                watch(self.best.objective, bound())
+
+        while waiting and not self._deadline.passed:
+            if gap_is_closed(self.best.objective, bound(), self._gap / 10):
+                break
+            proved, low, high = waiting[0]
+            # A dearer rise than this cannot beat the incumbent.
+            high = min(high, self.best.objective - (floor - least))
+            if high <= low:
+                heapq.heappop(waiting)
+                continue
+            chord_bound, is_open = self._under_chord(low, high, report)
+            heapq.heappop(waiting)
+            self.best.offer(is_open)
+            proved, split = max(proved, chord_bound), self._recourse.rise_cost(is_open)
+            if low < split < high:
+                heapq.heappush(waiting, _Range(proved, low, split))
+                heapq.heappush(waiting, _Range(proved, split, high))
+            else:
+                # Outside its range the chord overstates the cost, so nothing inside is cheaper.
+                closed_bound = min(closed_bound, proved)
+        is_proved = gap_is_closed(self.best.objective, bound(), self._gap)
+        status = Status.OPTIMAL if is_proved else Status.TIME_LIMIT
+        return Outcome(status, self.best.objective, bound())
+
+    def _under_chord(self, low: float, high: float, watch: Watcher) -> tuple[float, np.ndarray]:
+        """A lower bound for the range, and the decision that is best under its chord."""
+        paid = np.column_stack([self._unit_cost, self._recourse.unit_costs(self._nothing)])
+        constant, cost = self._recourse.chord(np.minimum(paid, paid[:, -1:]), low, high)
+        share, weight = np.ones((1, len(self._nothing))), np.ones((1, len(cost)))
+        assignment = AssignmentRecourse(cost[:, :-1], cost[:, -1], share, weight)
+        search = Search(self._fixed_cost, self._unit_cost, assignment, self._gap, self._deadline)
+        search.best.offer(self.best.is_open)
+        return constant + search.run(watch).bound, search.best.is_open
+
+
+def search_for(
+    fixed_cost: np.ndarray,
+    unit_cost: np.ndarray,
+    recourse: Recourse,
+    gap: float,
+    deadline: Deadline,
+) -> Search | ChordSearch:
+    """The search over chords where the recourse has them, and else a single tree."""
+    if isinstance(recourse, DemandRiseRecourse) and recourse.has_chords:
+        return ChordSearch(fixed_cost, unit_cost, recourse, gap, deadline)
+    return Search(fixed_cost, unit_cost, recourse, gap, deadline)
