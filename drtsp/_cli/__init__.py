@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, to keep start-up quick."""
 
+import atexit
+import gc
 import io
 import sys
 
@@ -25,6 +27,8 @@ for command in (init, check, run, report, sample, evaluate, worst_case, export, 
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Python would spend a tenth of a second on collecting garbage as it exits.
+    atexit.register(gc.freeze)
     # A legacy code page, which Windows gives to pipes, cannot encode θ or every name.
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = None if sys.stdout.isatty() else "utf-8"

@@ -132,10 +132,11 @@ def _report(folder: "ResultFolder", *, plots: bool, paint: Painter | None = None
     from drtsp.report._writing import write_reports
 
     results = Results(folder)
+    table = terminal_text(results)  # Before the wait for the figures.
     write_reports(results, folder.path, plots=plots, painted=painted)
     # A reader such as `head` may leave early, which is no fault of the study.
     with suppress(BrokenPipeError):
-        typer.echo(terminal_text(results), nl=False)
+        typer.echo(table, nl=False)
     proved, total = results.stored - results.unproved.total(), results.stored + results.missing
     _say(f"{proved:,} of {total:,} cells are proved optimal. Results are in {folder.path}.")
     return 0 if results.all_proved else 1

@@ -1,9 +1,11 @@
 """`report.html`: one file, with no script and nothing to fetch."""
 
 import base64
+import functools
 import json
 from collections.abc import Sequence
 from importlib import resources
+from typing import TYPE_CHECKING
 
 from drtsp._errors import printable
 from drtsp._study.results import Results
@@ -11,8 +13,12 @@ from drtsp.report import _findings as findings
 from drtsp.report import _tables as tables
 from drtsp.report._plots.figures import Drawn
 
+if TYPE_CHECKING:
+    from jinja2 import Template
 
-def page(results: Results, figures: Sequence[Drawn]) -> str:
+
+@functools.cache
+def template() -> "Template":
     from jinja2 import Environment, StrictUndefined
 
     environment = Environment(
@@ -22,11 +28,15 @@ def page(results: Results, figures: Sequence[Drawn]) -> str:
         "text": printable,
         "base64": lambda data: base64.b64encode(data).decode(),
     }
-    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    source = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    return environment.from_string(source)
+
+
+def page(results: Results, figures: Sequence[Drawn]) -> str:
     manifest, sweeps = results.manifest, results.sweeps
     replicated = results.plan.replications > 1
     validated = results.plan.validation and not replicated
-    return environment.from_string(template).render(
+    return template().render(
         manifest=manifest,
         is_general=manifest.sites is None,
         cautions=findings.cautions(results),

@@ -11,7 +11,7 @@ from drtsp._study.storage.folder import REPORTS
 from drtsp.report._csv_table import csv_files
 from drtsp.report._latex import latex
 from drtsp.report._markdown import markdown
-from drtsp.report._page import page
+from drtsp.report._page import page, template
 from drtsp.report._plots.figures import Drawn, figures
 
 
@@ -34,6 +34,7 @@ def write_reports(
             (folder / name).unlink(missing_ok=True)
     if not plots:
         return
+    template()  # Compiled now, while the figures are still being drawn.
     with _without_garbage_collection():
         drawn = (painted and painted()) or list(figures(results))
     for figure in drawn:
