@@ -136,6 +136,12 @@ class AssignmentRecourse:
         return mass, lost
 
 
+def nearest_site_recourse(cost: np.ndarray, emergency: np.ndarray) -> AssignmentRecourse:
+    """One unit for each customer, when every site works."""
+    customers, sites = cost.shape
+    return AssignmentRecourse(cost, emergency, np.ones((1, sites)), np.ones((1, customers)))
+
+
 def _whole_number_mixture(working_share: np.ndarray) -> list[tuple[float, float]]:
     """(amount, factor) pairs whose costs add up to the cost of one unit at every binary x.
 

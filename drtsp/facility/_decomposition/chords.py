@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drtsp.facility._decomposition.assignment import AssignmentRecourse
+from drtsp.facility._decomposition.assignment import nearest_site_recourse
 from drtsp.facility._decomposition.demand_rise import DemandRiseRecourse
 from drtsp.facility._decomposition.incumbent import Incumbent
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._decomposition.search import Search
 from drtsp.solver._options import Deadline
-from drtsp.solver._outcome import Outcome, Status, Watcher, gap_is_closed
+from drtsp.solver._outcome import Outcome, Watcher, gap_is_closed
 
 
 class _Range(NamedTuple):
@@ -40,12 +40,13 @@ class ChordSearch:
     ) -> None:
         self._fixed_cost, self._unit_cost, self._recourse = fixed_cost, unit_cost, recourse
         self._gap, self._deadline = gap, deadline
-        self._nothing = np.zeros(len(fixed_cost), dtype=bool)
+        emergency = recourse.unit_costs(np.zeros(len(fixed_cost), dtype=bool))[:, None]
+        self._prices = np.hstack([np.minimum(unit_cost, emergency), emergency])
         self.best = Incumbent(fixed_cost, recourse, deadline)
 
     def run(self, watch: Watcher | None = None) -> Outcome:
         floor = float(self._recourse.floor.sum())
-        least = self._recourse.rise_cost(~self._nothing)
+        least = self._recourse.rise_cost(np.ones(len(self._fixed_cost), dtype=bool))
         waiting, closed_bound = [_Range(floor, least, math.inf)], math.inf
 
         def bound() -> float:
@@ -74,16 +75,12 @@ class ChordSearch:
             else:
                 # Outside its range the chord overstates the cost, so nothing inside is cheaper.
                 closed_bound = min(closed_bound, proved)
-        is_proved = gap_is_closed(self.best.objective, bound(), self._gap)
-        status = Status.OPTIMAL if is_proved else Status.TIME_LIMIT
-        return Outcome(status, self.best.objective, bound())
+        return self.best.outcome(bound(), self._gap)
 
     def _under_chord(self, low: float, high: float, watch: Watcher) -> tuple[float, np.ndarray]:
         """A lower bound for the range, and the decision that is best under its chord."""
-        paid = np.column_stack([self._unit_cost, self._recourse.unit_costs(self._nothing)])
-        constant, cost = self._recourse.chord(np.minimum(paid, paid[:, -1:]), low, high)
-        share, weight = np.ones((1, len(self._nothing))), np.ones((1, len(cost)))
-        assignment = AssignmentRecourse(cost[:, :-1], cost[:, -1], share, weight)
+        constant, cost = self._recourse.chord(self._prices, low, high)
+        assignment = nearest_site_recourse(cost[:, :-1], cost[:, -1])
         search = Search(self._fixed_cost, self._unit_cost, assignment, self._gap, self._deadline)
         search.best.offer(self.best.is_open)
         return constant + search.run(watch).bound, search.best.is_open

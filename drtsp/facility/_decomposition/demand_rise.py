@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from drtsp._norms import dual_exponent, worst_step
-from drtsp.facility._decomposition.assignment import AssignmentRecourse
+from drtsp.facility._decomposition.assignment import nearest_site_recourse
 from drtsp.facility._decomposition.protocol import Cuts
 from drtsp.solver._options import Deadline
 
@@ -37,10 +37,7 @@ class DemandRiseRecourse:
         theta: float,
         norm: float,
     ) -> None:
-        customers, sites = cost.shape
-        self._unit = AssignmentRecourse(
-            cost, emergency, np.ones((1, sites)), np.ones((1, customers))
-        )
+        self._unit = nearest_site_recourse(cost, emergency)
         self._demand, self._scale = demand, scale
         self._room, self._theta, self._norm = room, theta, norm
         least = self._unit.floor

@@ -8,6 +8,7 @@ import numpy as np
 
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.solver._options import Deadline
+from drtsp.solver._outcome import Outcome, Status, gap_is_closed
 
 
 class Incumbent:
@@ -31,6 +32,11 @@ class Incumbent:
         if shipping < cutoff:
             self.is_open, self.objective = is_open.copy(), building + shipping
         return shipping < cutoff
+
+    def outcome(self, bound: float, gap: float) -> Outcome:
+        """How a search ended that proved this bound."""
+        proved = gap_is_closed(self.objective, bound, gap)
+        return Outcome(Status.OPTIMAL if proved else Status.TIME_LIMIT, self.objective, bound)
 
     def polish(self, candidates: np.ndarray) -> None:
         """Add, drop and swap among the candidate sites while that helps."""

@@ -17,7 +17,7 @@ from drtsp.facility._decomposition.master import Master, Relaxation
 from drtsp.facility._decomposition.protocol import Cuts, OutOfTimeError, Recourse
 from drtsp.facility._decomposition.region import Region
 from drtsp.solver._options import Deadline
-from drtsp.solver._outcome import Outcome, Status, Watcher, gap_is_closed
+from drtsp.solver._outcome import Outcome, Watcher, gap_is_closed
 
 _MOST_ROUNDS = 200
 # Cuts are first sought this far from the best relaxed point towards the master's, which zigzags.
@@ -60,9 +60,7 @@ class Search:
 
     def run(self, watch: Watcher | None = None) -> Outcome:
         self._grow_tree(watch)
-        proved = gap_is_closed(self.best.objective, self._bound, self._gap)
-        status = Status.OPTIMAL if proved else Status.TIME_LIMIT
-        return Outcome(status, self.best.objective, self._bound)
+        return self.best.outcome(self._bound, self._gap)
 
     def _grow_tree(self, watch: Watcher | None) -> None:
         sites = len(self._fixed_cost)
