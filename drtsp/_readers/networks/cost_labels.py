@@ -1,6 +1,7 @@
 """The ids in a table of costs, in either of its layouts."""
 
 from drtsp._errors import warn
+from drtsp._readers.limits import check_network_size
 from drtsp._readers.networks.sites import Places
 from drtsp._readers.tables.names import IdIndex, some
 from drtsp._readers.tables.source import Source
@@ -16,7 +17,17 @@ def customer_index(labels: list[str], sites: Places, customers: Places | None) -
     return IdIndex([label for label in dict.fromkeys(labels) if label])
 
 
-def refuse_unlisted_customers(
+def checked_customers(
+    table: Table, labels: list[str], site_labels: list[str], sites: Places, customers: Places | None
+) -> IdIndex:
+    index = customer_index(labels, sites, customers)
+    if not customers:
+        _refuse_unlisted_customers(table, labels, site_labels, index)
+    check_network_size(table.source, len(sites.ids), len(index.ids))
+    return index
+
+
+def _refuse_unlisted_customers(
     table: Table, labels: list[str], site_labels: list[str], index: IdIndex
 ) -> None:
     """Customers 1 to 20 of sites 1 to 5 must not shrink to the five whose ids are also sites."""

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from drtsp._readers.limits import check_network_size
 from drtsp._readers.networks.cost_labels import (
+    checked_customers,
     customer_index,
     no_cost,
-    refuse_unlisted_customers,
     warn_of_strangers,
 )
 from drtsp._readers.networks.sites import Places
@@ -50,10 +49,7 @@ def read_matrix(
 
     way = rows or min(ways, key=unmatched)
     customer_labels, site_labels = ways[way]
-    index = customer_index(customer_labels, sites, customers)
-    if not customers:
-        refuse_unlisted_customers(table, customer_labels, site_labels, index)
-    check_network_size(table.source, len(sites.ids), len(index.ids))
+    index = checked_customers(table, customer_labels, site_labels, sites, customers)
     row_ids, column_ids = (index, site_index) if way == "customers" else (site_index, index)
     if not index.ids:
         raise table.header_error("no row or column is a customer")

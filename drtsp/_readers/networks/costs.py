@@ -5,11 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from drtsp._errors import warn
-from drtsp._readers.limits import check_network_size
 from drtsp._readers.networks.cost_labels import (
-    customer_index,
+    checked_customers,
     no_cost,
-    refuse_unlisted_customers,
     warn_of_strangers,
 )
 from drtsp._readers.networks.cost_matrix import read_matrix
@@ -74,10 +72,7 @@ def _from_pairs(
 ) -> tuple[list[str], np.ndarray, str]:
     site, customer, cost = (table.require(name, *COSTS[name]) for name in COSTS)
     site_labels, customer_labels = table.texts(site), table.texts(customer)
-    index = customer_index(customer_labels, sites, customers)
-    if not customers:
-        refuse_unlisted_customers(table, customer_labels, site_labels, index)
-    check_network_size(table.source, len(sites.ids), len(index.ids))
+    index = checked_customers(table, customer_labels, site_labels, sites, customers)
     found = []
     for column, labels, ids, what in (
         (customer, customer_labels, index, "customers"),
