@@ -100,12 +100,10 @@ def _write_new(path: Path, text: str) -> None:
 
 def check(config_name: ConfigName, overrides: Overrides = None) -> None:
     """Show how a config and its files are read, without solving."""
-    from drtsp._config.loading import load_config
-    from drtsp._study.problems import load_problem
+    from drtsp._study.problems import load_study
     from drtsp.report._inputs import describe_inputs
 
-    config = load_config(config_name, overrides or ())
-    typer.echo(describe_inputs(config, load_problem(config)))
+    typer.echo(describe_inputs(*load_study(config_name, overrides)))
 
 
 def schema() -> None:
