@@ -20,6 +20,17 @@ from drtsp.facility._solving import ball_for, check_training_samples
 from drtsp.solver._options import SolverOptions
 from drtsp.solver._outcome import Watcher
 
+# Every stored key holds these. A later field joins a key only where it leaves its default.
+_KEYED_FIELDS = (
+    "sites",
+    "customers",
+    "fixed_cost",
+    "unit_cost",
+    "emergency_cost",
+    "can_fail",
+    "demand_scale",
+)
+
 
 class FacilityProblem:
     def __init__(self, config: Config) -> None:
@@ -36,8 +47,7 @@ class FacilityProblem:
         self._refuse_what_no_cell_could_solve()
 
     def fingerprint(self) -> Mapping[str, object]:
-        shown_only = ("names", "site_points", "customer_points")
-        instance = {k: value for k, value in vars(self.instance).items() if k not in shown_only}
+        instance = {name: getattr(self.instance, name) for name in _KEYED_FIELDS}
         return {"instance": instance, **self._sampler.fingerprint()}
 
     def samples(

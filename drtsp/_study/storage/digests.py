@@ -2,14 +2,17 @@
 
 import hashlib
 import json
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
 
 def digest(value: object) -> str:
-    """SHA-256 of JSON values, bytes, NumPy and SciPy arrays, and dataclasses of these."""
+    """SHA-256 of JSON values, bytes, NumPy and SciPy arrays, and dataclasses of these.
+
+    A dataclass's field is left out while it has its default, so a new one keeps stored keys.
+    """
     text = json.dumps(value, sort_keys=True, default=_as_json)
     return hashlib.sha256(text.encode()).hexdigest()
 
@@ -29,5 +32,10 @@ def _as_json(value: Any) -> object:
         matrix = value.tocoo()
         return matrix.shape, matrix.row, matrix.col, matrix.data
     if is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in fields(value)}
+        return {
+            field.name: getattr(value, field.name)
+            for field in fields(value)
+            if field.default is MISSING
+            or digest(getattr(value, field.name)) != digest(field.default)
+        }
     raise TypeError(f"cannot hash a {type(value).__name__}")
