@@ -26,6 +26,12 @@ class Uniform(Section):
         return ends
 
 
+class Lognormal(Section):
+    lognormal: Annotated[Amount, Field(le=3)] = Field(
+        description="σ, the standard deviation of the factor's logarithm. The factor has mean 1."
+    )
+
+
 class RegionalEvent(Section):
     """One cause that disrupts several sites at once."""
 
@@ -82,6 +88,11 @@ class SamplesConfig(Section):
         default=Uniform(uniform=(0.05, 1.0)),
         description="Demand where no file gives it: {uniform: [low, high]}, a constant, "
         "or 'instance' for the demand column.",
+    )
+    demand_factor: Lognormal | None = Field(
+        default=None,
+        description="{lognormal: σ}: one random factor for each sample, which multiplies "
+        "every customer's 'demand'.",
     )
 
     def draws(self, role: str) -> int:

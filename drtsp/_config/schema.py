@@ -14,7 +14,13 @@ from drtsp._config.samples import SamplesConfig, Share
 from drtsp.facility._models import MODELS
 
 MAX_STUDY_CELLS = 1_000_000
-_FACILITY_SAMPLE_KEYS = ("disruption_probability", "regional_events", "history", "demand")
+_FACILITY_SAMPLE_KEYS = (
+    "disruption_probability",
+    "regional_events",
+    "history",
+    "demand",
+    "demand_factor",
+)
 
 
 class SolverConfig(Section):

@@ -6,7 +6,7 @@ from drtsp._study.problem import Role
 
 # Stored results depend on these positions: append, never reorder.
 _ROLES = ("train", "test")
-_QUANTITIES = ("disruption", "demand", "parameters", "events", "history", "split")
+_QUANTITIES = ("disruption", "demand", "parameters", "events", "history", "split", "factor")
 
 
 def stream(

@@ -1,7 +1,7 @@
 """Facility location samples: observed where a file has them, and drawn where not."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class FacilitySampler:
         self._site_probability = _site_probability(inputs, settings)
         self._events = [_event(inputs, event) for event in settings.regional_events]
         self._history = inputs.history
+        self._sigma = settings.demand_factor.lognormal if settings.demand_factor else 0.0
         swept = settings.disruption_probability
         draws = settings.draws("train") or settings.draws("test")
         self.probabilities: Sequence[float | None] = (
@@ -43,6 +44,13 @@ class FacilitySampler:
                 "the training file has outages, but the drawn test samples have none; "
                 "set samples.test_share or samples.disruption_probability"
             )
+        files = [
+            inputs.observed.get(role, self._history)
+            for role in get_args(Role)
+            if role in inputs.observed or settings.draws(role)
+        ]
+        if self._sigma and all(file and file.demand is not None for file in files):
+            warn("samples.demand_factor does nothing, because files give every demand")
 
     def fingerprint(self) -> dict[str, object]:
         own_demand = self._inputs.own_demand if self._settings.demand == "instance" else None
@@ -52,6 +60,7 @@ class FacilitySampler:
             "disruption_probability": self._site_probability,
             "regional_events": self._events or None,
             "demand": own_demand,
+            "demand_factor": self._sigma or None,
         }
         return {f"samples.{key}": part for key, part in parts.items() if part is not None}
 
@@ -89,8 +98,13 @@ class FacilitySampler:
         demand, shape = self._settings.demand, (size, len(self._inputs.instance.customers))
         if isinstance(demand, Uniform):
             random = stream(self._settings.seed, replication, role, "demand")
-            return random.uniform(*demand.uniform, shape)
-        return np.full(shape, self._inputs.own_demand if demand == "instance" else demand)
+            values = random.uniform(*demand.uniform, shape)
+        else:
+            values = np.full(shape, self._inputs.own_demand if demand == "instance" else demand)
+        if not self._sigma:
+            return values
+        random = stream(self._settings.seed, replication, role, "factor")
+        return values * random.lognormal(-(self._sigma**2) / 2, self._sigma, (size, 1))
 
 
 def _site_probability(inputs: FacilityInputs, settings: SamplesConfig) -> np.ndarray | None:

@@ -105,6 +105,10 @@ def _demand_scale(
     else:
         constant = np.asarray(own if given == "instance" else given)
         statistics = {"mean": constant, "std": 0.0, "max": constant.max()}
+    if (factor := config.samples.demand_factor) and (train is None or train.demand is None):
+        # The factor is independent of the demand, with mean 1 and variance exp(σ²) − 1.
+        mean, variance = statistics["mean"], statistics["std"] ** 2
+        statistics["std"] = np.sqrt(variance + (variance + mean**2) * np.expm1(factor.lognormal**2))
     if isinstance(settings.demand_scale, str):
         scale = statistics[settings.demand_scale]
         if not np.any(scale):

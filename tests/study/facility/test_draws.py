@@ -77,3 +77,19 @@ def test_resampling_keeps_each_row_of_a_history_whole(tmp_path):
     seen, counts = np.unique(np.hstack([samples.up, samples.demand]), axis=0, return_counts=True)
     assert seen.tolist() == [[0, 0, 9, 8], [1, 1, 1, 2]]
     assert counts[0] / counts.sum() == pytest.approx(1 / 3, abs=0.012)
+
+
+def test_a_common_factor_moves_all_demands_and_no_other_draw():
+    outages = "samples.disruption_probability=0.1"
+    plain, moved = drawn(outages), drawn(outages, "samples.demand_factor={lognormal: 0.4}")
+    factor = moved.demand / plain.demand
+    assert np.array_equal(plain.up, moved.up)
+    assert np.allclose(factor, factor[:, :1])
+    assert (factor.mean(), np.log(factor).std()) == pytest.approx((1, 0.4), abs=0.01)
+    assert abs(np.corrcoef(factor[:, 0], plain.demand[:, 0])[0, 1]) < 0.03
+
+
+def test_the_scale_std_counts_the_common_factor():
+    overrides = ["samples.demand_factor={lognormal: 0.4}", "instance.demand_scale=std"]
+    scale = load_problem(load_config("table2", overrides)).instance.demand_scale
+    assert scale == pytest.approx(drawn(*overrides).demand.std(), rel=0.01)
