@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from drtsp._errors import InputError
 from drtsp._norms import check_ball
 from drtsp.facility._instance import Instance
 from drtsp.facility._samples import Samples
@@ -28,14 +29,29 @@ class Support:
 
 @dataclass(frozen=True)
 class Ball:
-    """Every sample may move a distance of `theta` in the `norm`-norm, within the support."""
+    """Every sample may move a distance of `theta` in the `norm`-norm, within the support.
+
+    Where a model does not move demand, `fixed_demand` says at what it stays.
+    """
 
     theta: float
     norm: float
     support: Support
+    fixed_demand: str = "mean"
 
     def __post_init__(self) -> None:
         check_ball(self.theta, self.norm)
+        if self.fixed_demand not in ("mean", "observed"):
+            raise InputError(
+                f"fixed_demand must be 'mean' or 'observed', not {self.fixed_demand!r}"
+            )
+
+
+def fixed_demands(samples: Samples, ball: Ball) -> np.ndarray:
+    """(N, T) demands of Models (22), (23) and (42)."""
+    if ball.fixed_demand == "observed":
+        return samples.demand
+    return np.tile(samples.demand.mean(axis=0), (len(samples), 1))
 
 
 def highest_demand(instance: Instance, samples: Samples, ball: Ball) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The fixed data of a facility location problem."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -20,6 +21,7 @@ class Instance:
         unit_cost: (T, S) cost of shipping one unit to a customer from a site.
         emergency_cost: M, a number or (T,): the unit cost from the facility that never fails.
         customers: T distinct ids; the sites by default.
+        capacity: a number or (S,): the most that a site ships in one observation; inf for no limit.
         can_fail: (S,) booleans. A site marked False works in every scenario of the ball.
         demand_scale: a number or (T,): the change of demand that counts as a distance of 1.
         names: S names for reports; the ids by default.
@@ -37,6 +39,7 @@ class Instance:
         emergency_cost: ArrayLike = DEFAULT_EMERGENCY_COST,
         *,
         customers: Sequence[object] | None = None,
+        capacity: ArrayLike = math.inf,
         can_fail: ArrayLike = True,
         demand_scale: ArrayLike = 1.0,
         names: Sequence[str] | None = None,
@@ -49,6 +52,7 @@ class Instance:
         self.fixed_cost = _amounts("fixed_cost", fixed_cost, per_site)
         self.unit_cost = _amounts("unit_cost", unit_cost, per_customer + per_site)
         self.emergency_cost = _amounts("emergency_cost", emergency_cost, per_customer)
+        self.capacity = _amounts("capacity", capacity, per_site, unlimited=True)
         self.can_fail = _amounts("can_fail", can_fail, per_site) > 0
         self.demand_scale = _amounts("demand_scale", demand_scale, per_customer)
         self.names = self.sites if names is None else tuple(names)
@@ -75,6 +79,11 @@ def useful_unit_cost(instance: Instance) -> np.ndarray:
     return np.minimum(instance.unit_cost, instance.emergency_cost[:, None])
 
 
+def can_fill(capacity: np.ndarray, demand: np.ndarray) -> bool:
+    """Whether a row of the (N, T) demands exceeds some capacity. If not, none of them matters."""
+    return bool((capacity < demand.sum(axis=1).max(initial=0)).any())
+
+
 def _ids(what: str, values: Sequence[object]) -> tuple[str, ...]:
     ids = tuple(str(value) for value in values)
     if not ids:
@@ -85,13 +94,17 @@ def _ids(what: str, values: Sequence[object]) -> tuple[str, ...]:
     return ids
 
 
-def _amounts(what: str, values: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
+def _amounts(
+    what: str, values: ArrayLike, shape: tuple[int, ...], unlimited: bool = False
+) -> np.ndarray:
     array = np.array(values, dtype=float)
     if array.ndim == 0:
         array = np.full(shape, array)
     if array.shape != shape:
         raise InputError(f"{what} has shape {array.shape}, but must have shape {shape}")
-    if not (np.isfinite(array) & (array >= 0)).all():
+    if unlimited and not (array >= 0).all():
+        raise InputError(f"{what} must be 0 or more, or inf for no limit")
+    if not unlimited and not (np.isfinite(array) & (array >= 0)).all():
         raise InputError(f"{what} must be finite and not negative")
     return array
 

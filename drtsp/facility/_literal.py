@@ -6,11 +6,13 @@ import math
 import numpy as np
 
 from drtsp._errors import InputError
+from drtsp.facility._allowed import AllowedSets
 from drtsp.facility._ball import Ball
 from drtsp.facility._decomposition.chords import search_for
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance
 from drtsp.facility._models import model_numbered
+from drtsp.facility._models.components import add_rules
 from drtsp.facility._samples import Samples
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Outcome, Status, gap_is_closed
@@ -46,6 +48,7 @@ def solve_printed(
     samples: Samples,
     ball: Ball,
     recourse: Recourse,
+    allowed: AllowedSets,
     solver: SolverOptions,
     deadline: Deadline,
 ) -> tuple[Outcome, np.ndarray]:
@@ -67,17 +70,25 @@ def solve_printed(
     scaled.unit_cost = instance.unit_cost * scale
     scaled.emergency_cost = instance.emergency_cost * scale
     pyomo_model = definition.build(scaled, samples, ball)
+    add_rules(pyomo_model, allowed.rows)
     outcome = solve_model(pyomo_model, deadline.limit(solver))
     chosen = np.array([(x.value or 0) > 0.5 for x in pyomo_model.open.values()])[openable]
-    bound = max(outcome.bound / scale, floor)
+    bound, allowed = max(outcome.bound / scale, floor), allowed.among(openable)
     if outcome.status not in (Status.OPTIMAL, Status.TIME_LIMIT):
-        # Building nothing is always feasible and no cost is negative, whatever the solver says.
+        # Some set of sites is allowed, and no cost is negative, whatever the solver says.
         message = outcome.message or f"{solver.name} wrongly reports '{outcome.status}'"
         return Outcome(Status.FAILED, math.nan, floor, message), np.zeros_like(chosen)
+    if not allowed.admits(chosen):
+        if outcome.has_solution:
+            message = f"{solver.name}'s sites break a rule by its tolerance; use method: auto"
+            return Outcome(Status.FAILED, math.nan, floor, message), np.zeros_like(chosen)
+        chosen = allowed.example
+        assert chosen is not None
     cost = float(fixed_cost @ chosen) + recourse.cost(chosen, math.inf, Deadline(None))
     slack = solver.gap + _TOLERANCE
     # Costs far apart can also make a solver cut off the optimum, which a cheaper decision shows.
-    rival = search_for(fixed_cost, instance.unit_cost[:, openable], recourse, solver.gap, deadline)
+    costs = fixed_cost, instance.unit_cost[:, openable]
+    rival = search_for(*costs, recourse, allowed, solver.gap, deadline)
     if bound > min(cost, rival.run().objective) * (1 + slack) or (
         outcome.status is Status.OPTIMAL and not gap_is_closed(cost, bound, slack)
     ):

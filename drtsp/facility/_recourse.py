@@ -1,10 +1,11 @@
-"""The recourse cost (11) of a decision, in closed form."""
+"""The recourse cost (11) of a decision: in closed form, unless a site can fill up."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from drtsp.facility._instance import Instance, site_mask, useful_unit_cost
+from drtsp.facility._flows import shipments
+from drtsp.facility._instance import Instance, can_fill, site_mask, useful_unit_cost
 from drtsp.facility._samples import Samples, check_shapes
 
 
@@ -19,6 +20,9 @@ def realised_costs(
     """
     check_shapes(instance, samples)
     is_open = site_mask(instance, open_sites)
+    if can_fill(instance.capacity[is_open], samples.demand):
+        shipped = shipments(instance, samples, is_open)
+        return instance.fixed_cost[is_open].sum() + shipped.shipping_cost + shipped.emergency_cost
     cost = useful_unit_cost(instance)[:, is_open]
     paid = paid_unit_costs(cost, instance.emergency_cost, samples.up[:, is_open])
     return instance.fixed_cost[is_open].sum() + (paid * samples.demand).sum(axis=1)

@@ -58,3 +58,13 @@ def merge_patterns(up: np.ndarray, demand: np.ndarray) -> tuple[np.ndarray, np.n
     weight = np.zeros((len(first), demand.shape[1]))
     np.add.at(weight, pattern, demand)
     return up[first], weight / len(up)
+
+
+def distinct_samples(
+    up: np.ndarray, demand: np.ndarray
+) -> tuple[tuple[np.ndarray, np.ndarray, np.ndarray], np.ndarray]:
+    """The P distinct samples as (up, demand, probability), and which of them each sample is."""
+    both = np.ascontiguousarray(np.hstack([up, demand]))
+    keys = both.view(np.dtype((np.void, both[0].nbytes))).ravel()
+    _, first, row = np.unique(keys, return_index=True, return_inverse=True)
+    return (up[first], demand[first], np.bincount(row) / len(up)), row

@@ -1,21 +1,25 @@
 """Build or solve one of the paper's models on an instance and its training samples."""
 
 import itertools
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from drtsp._errors import InputError
+from drtsp.facility._allowed import AllowedSets, Row
 from drtsp.facility._ball import Ball, Support
 from drtsp.facility._decomposition.chords import search_for
 from drtsp.facility._instance import Instance, site_mask
 from drtsp.facility._literal import check_literal_size, solve_printed
 from drtsp.facility._models import model_numbered
+from drtsp.facility._models.components import add_rules
+from drtsp.facility._rules import Constraints, Rules, allowed_sets
 from drtsp.facility._samples import Samples, check_shapes
 from drtsp.facility._solution import Solution
 from drtsp.solver._options import Deadline, SolverOptions
-from drtsp.solver._outcome import Watcher
+from drtsp.solver._outcome import Status, Watcher
 
 
 def build(
@@ -26,11 +30,15 @@ def build(
     *,
     norm: float | None = None,
     support: Support | None = None,
+    fixed_demand: str = "mean",
+    rules: Rules | None = None,
+    constraints: Constraints | None = None,
 ) -> Any:
     """The paper's model of that number as a Pyomo model, to extend, solve or export.
 
     Its components are `open[site]`, `assign[scenario, customer, site]`,
-    `emergency[scenario, customer]`, `served_once`, `available` and the objective `total_cost`.
+    `emergency[scenario, customer]`, `served_once`, `available` and the objective `total_cost`;
+    with capacities `within_capacity`, and with rules `rules`. The arguments are those of `solve`.
 
     >>> from drtsp.solver import solve_model
     >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
@@ -39,9 +47,12 @@ def build(
     >>> solve_model(pyomo_model).objective
     11.5
     """
-    ball = checked_ball(model, instance, samples, theta, norm, support)
+    ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand)
     check_literal_size(model, instance, len(samples), ball)
-    return model_numbered(model).build(instance, samples, ball)
+    allowed = allowed_sets(instance, rules, constraints)
+    pyomo_model = model_numbered(model).build(instance, samples, ball)
+    add_rules(pyomo_model, allowed.rows)
+    return pyomo_model
 
 
 def solve(
@@ -52,6 +63,9 @@ def solve(
     *,
     norm: float | None = None,
     support: Support | None = None,
+    fixed_demand: str = "mean",
+    rules: Rules | None = None,
+    constraints: Constraints | None = None,
     method: str = "auto",
     solver: SolverOptions | None = None,
     watch: Watcher | None = None,
@@ -61,6 +75,12 @@ def solve(
     Args:
         model: the model's number in the paper.
         norm: p, for Models (16) and (42), whose defaults are 2 and 1. The others fix their own.
+        fixed_demand: in Models (22), (23) and (42), every sample has the "mean" demand, or keeps
+            its "observed" one.
+        rules: which sets of sites may be built. If none may, the status is "infeasible", and
+            the note names the rules in conflict.
+        constraints: a function that adds linear constraints on `open[site]` to the Pyomo model
+            it is given, which also has `sites`, `customers` and `building_cost`.
         method: "auto" is the decomposition; "literal" solves the Pyomo model as printed.
         watch: called now and then by "auto" with the best objective and the bound.
 
@@ -73,14 +93,21 @@ def solve(
     solver = solver or SolverOptions()
     deadline = Deadline(solver.time_limit)
     definition = model_numbered(model)
-    ball = checked_ball(model, instance, samples, theta, norm, support)
+    ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand)
     openable = definition.openable(instance, samples, ball)
+    allowed = allowed_sets(instance, rules, constraints)
+    among_openable = allowed.among(openable)
+    if among_openable.example is None:
+        barred = Row(_barred_sites_note(openable, ball), 1.0 * ~openable, 0, 0)
+        note = allowed.conflict() or AllowedSets([*allowed.rows, barred], len(openable)).conflict()
+        return Solution(Status.INFEASIBLE, math.nan, math.nan, (), note)
     recourse = definition.recourse(instance, samples, ball, openable)
     if method == "literal":
-        outcome, chosen = solve_printed(model, instance, samples, ball, recourse, solver, deadline)
+        problem = model, instance, samples, ball, recourse, allowed
+        outcome, chosen = solve_printed(*problem, solver, deadline)
     else:
         costs = instance.fixed_cost[openable], instance.unit_cost[:, openable]
-        search = search_for(*costs, recourse, solver.gap, deadline)
+        search = search_for(*costs, recourse, among_openable, solver.gap, deadline)
         outcome, chosen = search.run(watch), search.best.is_open
     sites = itertools.compress(itertools.compress(instance.sites, openable), chosen)
     note = "; ".join(filter(None, [outcome.message, _barred_sites_note(openable, ball)]))
@@ -96,6 +123,7 @@ def worst_case(
     *,
     norm: float | None = None,
     support: Support | None = None,
+    fixed_demand: str = "mean",
 ) -> Samples:
     """The worst-case distribution for the open sites: each sample, moved to where it costs most.
 
@@ -107,7 +135,7 @@ def worst_case(
     ([[0.75, 1.0]], [[1.25, 1.25]])
     """
     definition = model_numbered(model)
-    ball = checked_ball(model, instance, samples, theta, norm, support)
+    ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand)
     is_open = site_mask(instance, open_sites)
     if (barred := is_open & ~definition.openable(instance, samples, ball)).any():
         site = instance.sites[int(barred.argmax())]
@@ -118,10 +146,16 @@ def worst_case(
     return definition.worst_case(instance, samples, ball, is_open)
 
 
-def ball_for(model: int, theta: float, norm: float | None, support: Support | None) -> Ball:
+def ball_for(
+    model: int,
+    theta: float,
+    norm: float | None,
+    support: Support | None,
+    fixed_demand: str = "mean",
+) -> Ball:
     definition = model_numbered(model)
     norm = norm if definition.norm_is_free and norm is not None else definition.norm
-    return Ball(theta, norm, support or Support())
+    return Ball(theta, norm, support or Support(), fixed_demand)
 
 
 def checked_ball(
@@ -131,11 +165,18 @@ def checked_ball(
     theta: float,
     norm: float | None,
     support: Support | None,
+    fixed_demand: str,
 ) -> Ball:
     """The model's ball, once the training samples are known to lie in its support."""
-    ball = ball_for(model, theta, norm, support)
+    ball = ball_for(model, theta, norm, support, fixed_demand)
     check_training_samples(instance, samples, ball.support)
+    check_model(model, instance, samples, ball)
     return ball
+
+
+def check_model(model: int, instance: Instance, samples: Samples, ball: Ball) -> None:
+    """Refuse a problem that the model cannot solve exactly."""
+    model_numbered(model).check(instance, samples, ball)
 
 
 def check_training_samples(instance: Instance, samples: Samples, support: Support) -> None:

@@ -37,7 +37,7 @@ class AssignmentRecourse:
         weight: (P, T) demand times probability.
     """
 
-    needs_count = False
+    needs_count, needs_areas = False, True
 
     def __init__(
         self, cost: np.ndarray, emergency: np.ndarray, share: np.ndarray, weight: np.ndarray
@@ -50,7 +50,7 @@ class AssignmentRecourse:
             for start in range(0, len(share), size)
         ]
         self._compiled = weight.size >= _WORTH_COMPILING
-        self._mixture = _whole_number_mixture(self._working_share)
+        self._mixture = whole_number_mixture(self._working_share)
         self.floor = self.terms(np.ones(cost.shape[1], dtype=bool))
 
     def terms(self, is_open: np.ndarray) -> np.ndarray:
@@ -142,7 +142,7 @@ def nearest_site_recourse(cost: np.ndarray, emergency: np.ndarray) -> Assignment
     return AssignmentRecourse(cost, emergency, np.ones((1, sites)), np.ones((1, customers)))
 
 
-def _whole_number_mixture(working_share: np.ndarray) -> list[tuple[float, float]]:
+def whole_number_mixture(working_share: np.ndarray) -> list[tuple[float, float]]:
     """(amount, factor) pairs whose costs add up to the cost of one unit at every binary x.
 
     When all working sites have one share, a unit takes 1/share sites. Mixing the whole numbers of

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drtsp.facility._allowed import AllowedSets
 from drtsp.facility._decomposition.assignment import nearest_site_recourse
 from drtsp.facility._decomposition.demand_rise import DemandRiseRecourse
 from drtsp.facility._decomposition.incumbent import Incumbent
@@ -35,14 +36,15 @@ class ChordSearch:
         fixed_cost: np.ndarray,
         unit_cost: np.ndarray,
         recourse: DemandRiseRecourse,
+        allowed: AllowedSets,
         gap: float,
         deadline: Deadline,
     ) -> None:
         self._fixed_cost, self._unit_cost, self._recourse = fixed_cost, unit_cost, recourse
-        self._gap, self._deadline = gap, deadline
+        self._allowed, self._gap, self._deadline = allowed, gap, deadline
         emergency = recourse.unit_costs(np.zeros(len(fixed_cost), dtype=bool))[:, None]
         self._prices = np.hstack([np.minimum(unit_cost, emergency), emergency])
-        self.best = Incumbent(fixed_cost, recourse, deadline)
+        self.best = Incumbent(fixed_cost, recourse, allowed, deadline)
 
     def run(self, watch: Watcher | None = None) -> Outcome:
         floor = float(self._recourse.floor.sum())
@@ -81,7 +83,8 @@ class ChordSearch:
         """A lower bound for the range, and the decision that is best under its chord."""
         constant, cost = self._recourse.chord(self._prices, low, high)
         assignment = nearest_site_recourse(cost[:, :-1], cost[:, -1])
-        search = Search(self._fixed_cost, self._unit_cost, assignment, self._gap, self._deadline)
+        costs = self._fixed_cost, self._unit_cost
+        search = Search(*costs, assignment, self._allowed, self._gap, self._deadline)
         search.best.offer(self.best.is_open)
         return constant + search.run(watch).bound, search.best.is_open
 
@@ -90,10 +93,11 @@ def search_for(
     fixed_cost: np.ndarray,
     unit_cost: np.ndarray,
     recourse: Recourse,
+    allowed: AllowedSets,
     gap: float,
     deadline: Deadline,
 ) -> Search | ChordSearch:
     """The search over chords where the recourse has them, and else a single tree."""
     if isinstance(recourse, DemandRiseRecourse) and recourse.has_chords:
-        return ChordSearch(fixed_cost, unit_cost, recourse, gap, deadline)
-    return Search(fixed_cost, unit_cost, recourse, gap, deadline)
+        return ChordSearch(fixed_cost, unit_cost, recourse, allowed, gap, deadline)
+    return Search(fixed_cost, unit_cost, recourse, allowed, gap, deadline)

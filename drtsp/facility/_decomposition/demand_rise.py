@@ -25,7 +25,7 @@ class DemandRiseRecourse:
         room: (N, T) or (1, T) how far each demand can rise, in units of `scale`.
     """
 
-    needs_count = False
+    needs_count, needs_areas = False, True
 
     def __init__(
         self,

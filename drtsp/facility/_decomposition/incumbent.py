@@ -6,25 +6,33 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from drtsp.facility._allowed import AllowedSets
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.solver._options import Deadline
 from drtsp.solver._outcome import Outcome, Status, gap_is_closed
 
 
 class Incumbent:
-    def __init__(self, fixed_cost: np.ndarray, recourse: Recourse, deadline: Deadline) -> None:
+    def __init__(
+        self, fixed_cost: np.ndarray, recourse: Recourse, allowed: AllowedSets, deadline: Deadline
+    ) -> None:
         self._fixed_cost, self._recourse, self._deadline = fixed_cost, recourse, deadline
+        self._allowed = allowed
         self._floor = float(recourse.floor.sum())
         self._tried: set[bytes] = set()
-        self.is_open = np.zeros(len(fixed_cost), dtype=bool)
-        # Building nothing is quick to cost, so there is an answer whatever the time limit.
-        self.objective = recourse.cost(self.is_open, math.inf, Deadline(None))
+        assert allowed.example is not None
+        self.is_open = allowed.example
+        # Few sites are quick to cost, so there is an answer whatever the time limit.
+        shipping = recourse.cost(self.is_open, math.inf, Deadline(None))
+        self.objective = float(fixed_cost @ self.is_open) + shipping
 
     def offer(self, is_open: np.ndarray) -> bool:
         """Keep the decision if it is better, and say whether it was."""
         key = np.packbits(is_open).tobytes()
         building = float(self._fixed_cost @ is_open)
         if key in self._tried or building + self._floor >= self.objective:
+            return False
+        if not self._allowed.admits(is_open):
             return False
         cutoff = self.objective - building
         shipping = self._recourse.cost(is_open, cutoff, self._deadline)

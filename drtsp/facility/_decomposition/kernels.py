@@ -1,26 +1,28 @@
 """The inner loops of the recourse functions, compiled on first use and then cached.
 
 `order` and `price` are (T, S): each customer's sites and their unit costs, nearest first.
-`patterns` is (P, S). The loops avoid array expressions, which are slow to compile.
+`patterns` is (P, S) and `demand` (P, T).
+The loops avoid array expressions, which are slow to compile.
 """
 
 from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy
 from numpy import ndarray
 
 _TOLERANCE = 1e-9
 
 
-def _compiled(function: Callable[..., Any]) -> Any:
+def compiled(function: Callable[..., Any]) -> Any:
     try:
         return numba.njit(cache=True, nogil=True)(function)
     except RuntimeError:  # No folder can hold the cache, as on some clusters.
         return numba.njit(nogil=True)(function)
 
 
-@_compiled
+@compiled
 def shipping_costs(
     order: ndarray,
     price: ndarray,
@@ -45,11 +47,11 @@ def shipping_costs(
                     left -= supply
                 else:
                     paid += left * emergency[t]
-                total += demand[t] * paid
+                total += demand[j, t] * paid
             costs[j, r] = total
 
 
-@_compiled
+@compiled
 def add_tangents(
     order: ndarray,
     price: ndarray,
@@ -58,10 +60,11 @@ def add_tangents(
     patterns: ndarray,
     x: ndarray,
     amount: float,
+    factor: float,
     constant: ndarray,
     slope: ndarray,
 ) -> None:
-    """Add each pattern's tangent at x of the cost of buying `amount` to (P,) and (P, S) arrays."""
+    """Add `factor` times each pattern's cut at x for buying `amount` to (P,) and (P, S) arrays."""
     for j in range(patterns.shape[0]):
         for t in range(order.shape[0]):
             supplied, level, nearer = 0.0, emergency[t], order.shape[1]
@@ -70,13 +73,14 @@ def add_tangents(
                 if supplied >= amount - _TOLERANCE:
                     level, nearer = price[t, rank], rank
                     break
-            constant[j] += demand[t] * amount * level
+            weight = factor * demand[j, t]
+            constant[j] += weight * amount * level
             for rank in range(nearer):
                 site = order[t, rank]
-                slope[j, site] += demand[t] * (level - price[t, rank]) * patterns[j, site]
+                slope[j, site] += weight * (level - price[t, rank]) * patterns[j, site]
 
 
-@_compiled
+@compiled
 def tally(
     order: ndarray,
     price: ndarray,
@@ -108,3 +112,47 @@ def tally(
             for entry in range(down_start[j], down_start[j + 1]):
                 site = down_site[entry]
                 lost[t, site] += demand * max(level - cost[t, site], 0.0)
+
+
+@compiled
+def add_knapsack_savings(
+    cost: ndarray,
+    capacity: ndarray,
+    share: ndarray,
+    demand: ndarray,
+    price: ndarray,
+    slope: ndarray,
+) -> None:
+    """Add to (P, S) `slope` the most that each site saves against the (P, T) prices.
+
+    `cost` is (S, T). A site fills its capacity with the demands on which it saves most, which
+    are found by splitting at a pivot, without a sort.
+    """
+    saving, size = numpy.empty(cost.shape[1]), numpy.empty(cost.shape[1])
+    for j in range(share.shape[0]):
+        for s in range(share.shape[1]):
+            if share[j, s] == 0:
+                continue
+            count, pivot, left, saved = 0, 0.0, capacity[s], 0.0
+            for t in range(cost.shape[1]):
+                saving[count], size[count] = price[j, t] - cost[s, t], demand[j, t]
+                count += saving[count] > 0
+            while count:
+                above, tied, gained = 0.0, 0.0, 0.0
+                for k in range(count):
+                    amount = size[k] * (saving[k] > pivot)
+                    above += amount
+                    gained += amount * saving[k]
+                    tied += size[k] * (saving[k] == pivot)
+                fits = above <= left
+                if fits:
+                    saved += gained + pivot * min(tied, left - above)
+                    left -= above + tied
+                    if left <= 0 or pivot == 0:
+                        break
+                kept = 0
+                for k in range(count):
+                    saving[kept], size[kept] = saving[k], size[k]
+                    kept += saving[k] < pivot if fits else saving[k] > pivot
+                count, pivot = kept, saving[kept // 2]
+            slope[j, s] += share[j, s] * saved

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drtsp.facility._allowed import AllowedSets
 from drtsp.facility._decomposition.protocol import Cuts
 from drtsp.facility._decomposition.region import Region
 from drtsp.solver._incremental import IncrementalProgram
@@ -42,12 +43,18 @@ class Relaxation(NamedTuple):
 class Master:
     """Minimise fixed · x + Σ terms, with each term above its floor and its cuts.
 
-    Row 0 of the program counts the open sites, and the cuts follow it. An area that must have an
-    open site is a cut on one more term, which is fixed at 0.
+    Row 0 of the program counts the open sites, and the cuts follow it. A rule, or an area that
+    must have an open site, is a cut on one more term, which is 0 at every allowed decision. That
+    term has a high price and no upper bound, so an empty region gets a high bound like any other.
     """
 
     def __init__(
-        self, fixed_cost: np.ndarray, floor: np.ndarray, typical_cost: float, region: Region
+        self,
+        fixed_cost: np.ndarray,
+        floor: np.ndarray,
+        typical_cost: float,
+        allowed: AllowedSets,
+        region: Region,
     ) -> None:
         self._fixed_cost, self._floor = fixed_cost, floor
         self.typical_cost = typical_cost
@@ -55,14 +62,17 @@ class Master:
         self._sites = sites = len(fixed_cost)
         scaled_cost = np.minimum(fixed_cost / self._unit, _LARGEST_CONSTANT)
         self._program = IncrementalProgram(
-            cost=np.concatenate([scaled_cost, np.ones(len(floor)), [0]]),
+            cost=np.concatenate([scaled_cost, np.ones(len(floor)), [_LARGEST_CONSTANT]]),
             lower=np.zeros(sites + len(floor) + 1),
-            upper=np.concatenate([np.ones(sites), np.full(len(floor), np.inf), [0]]),
+            upper=np.concatenate([np.ones(sites), np.full(len(floor) + 1, np.inf)]),
         )
         self._program.add_rows(np.zeros(1), np.zeros(1, int), np.arange(sites), np.ones(sites))
         self._rows = Cuts(np.zeros(0, int), np.zeros(0), np.zeros((0, sites)), np.zeros(0, int))
         self._idle = np.zeros(0, dtype=int)
         self._region = region
+        self._rules = count = len(allowed.least)
+        everywhere = np.full(count, sites)
+        self._append(Cuts(np.full(count, len(floor)), allowed.least, allowed.matrix, everywhere))
 
     def enter(self, region: Region) -> None:
         """Move to a region, dropping the cuts that are idle or may not hold there."""
@@ -70,6 +80,7 @@ class Master:
         self._program.set_leading_bounds(region.lower.astype(float), region.upper.astype(float))
         self._program.set_row_bounds(0, region.fewest, region.most)
         dropped = (self._rows.most < region.most) | (self._idle > _IDLE_SOLVES)
+        dropped[: self._rules] = False
         if dropped.any():
             self._program.delete_rows(1 + np.flatnonzero(dropped))
             self._rows = Cuts(*(part[~dropped] for part in self._rows))

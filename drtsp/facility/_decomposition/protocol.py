@@ -34,6 +34,10 @@ class Recourse(Protocol):
     def needs_count(self) -> bool:
         """Whether the cuts grow much stronger once the number of open sites is known."""
 
+    @property
+    def needs_areas(self) -> bool:
+        """Whether it pays to branch on areas, where the cuts gain little from a single site."""
+
     def cost(self, is_open: np.ndarray, cutoff: float, deadline: Deadline) -> float:
         """The exact value at (S,) booleans, or any number ≥ `cutoff` if that is."""
 

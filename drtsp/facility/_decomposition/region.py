@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drtsp.facility._allowed import AllowedSets
+
 
 class Region(NamedTuple):
     """The decisions with lower ≤ x ≤ upper that open between `fewest` and `most` sites.
@@ -21,9 +23,11 @@ class Region(NamedTuple):
     def is_one_decision(self) -> bool:
         return bool((self.lower == self.upper).all())
 
-    def tightened(self) -> "Region | None":
-        """The same decisions with every implied bound stated, or None if there are none."""
-        lower, upper, areas = self.lower, self.upper, []
+    def tightened(self, allowed: AllowedSets) -> "Region | None":
+        """The same allowed decisions with implied bounds stated; None if plainly empty."""
+        if (bounds := allowed.implied_bounds(self.lower, self.upper)) is None:
+            return None
+        (lower, upper), areas = bounds, []
         for area in self.areas:
             choices = area & upper
             if not choices.any():

@@ -22,13 +22,13 @@ class RemovalRecourse:
 
     Args:
         cost: (T, S) unit costs, none above `emergency`.
-        emergency, demand: (T,).
-        patterns: (P, S) binary availabilities, with their (P,) `probability`.
+        emergency: (T,).
+        patterns: (P, S) binary availabilities, with their (P, T) `demand` and (P,) `probability`.
         can_fail: (S,) the sites that the adversary may take.
         budget: positive; 2.3 takes two sites whole, and 0.3 of a third.
     """
 
-    needs_count = True
+    needs_count, needs_areas = True, False
 
     def __init__(
         self,
@@ -40,9 +40,9 @@ class RemovalRecourse:
         can_fail: np.ndarray,
         budget: float,
     ) -> None:
-        self._cost, self._emergency, self._demand = cost, emergency, demand
+        self._cost, self._emergency, self._demand = cost, emergency, np.ascontiguousarray(demand)
         self._patterns, self._probability = np.ascontiguousarray(patterns), probability
-        self._can_fail = can_fail
+        self._can_fail, self._budget = can_fail, budget
         self._whole = math.ceil(budget) - 1
         self._last = budget - self._whole
         everything = np.ones(len(can_fail))
@@ -65,16 +65,10 @@ class RemovalRecourse:
         """Each pattern's greatest cost, and the (P, S) share of each site that is left then."""
         nearest = self._nearest_first(is_open)
         worst, left = np.full(len(self._patterns), -1.0), np.ones_like(self._patterns)
-        removals = self._removals(np.flatnonzero(is_open & self._can_fail).tolist())
-        size = max(1, _BATCH // (len(self._patterns) * len(self._demand)))
-        while batch := list(itertools.islice(removals, size)):
+        size = max(1, _BATCH // self._demand.size)
+        for supplies in removal_batches(is_open & self._can_fail, self._budget, size):
             if worst[0] >= 0 and deadline.passed:
                 raise OutOfTimeError
-            taken = np.array(batch, dtype=int)
-            supplies = np.ones((len(batch), len(is_open)))
-            rows = np.arange(len(batch))[:, None]
-            supplies[rows, taken] = 0
-            supplies[rows, taken[:, self._whole :]] = 1 - self._last
             costs = self._shipping_costs(nearest, self._patterns, supplies)
             worse = costs.max(axis=1) > worst
             worst[worse], left[worse] = costs.max(axis=1)[worse], supplies[costs.argmax(1)[worse]]
@@ -94,22 +88,9 @@ class RemovalRecourse:
             holds_up_to,
         )
 
-    def _removals(self, targets: Sequence[int]) -> Iterator[tuple[int, ...]]:
-        """Every way to spend the whole budget; the site that is taken in part comes last."""
-        if len(targets) <= self._whole:
-            return iter([tuple(targets)])
-        sets = itertools.combinations(targets, self._whole + 1)
-        if self._last == 1:
-            return sets
-        return (taken[k:] + taken[:k] for taken in sets for k in range(len(taken)))
-
     def _greedy_removals(self, x: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         """Tangents for each pattern after the removals that look worst at x, the worst first."""
-        exposed = x * self._can_fail
-        targets = np.flatnonzero(exposed > _OPEN_ENOUGH * exposed.max())
-        # A point spread thinly over many sites would take far too long to try one by one.
-        most_open = np.argsort(-exposed[targets], kind="stable")[: math.ceil(3 * exposed.sum())]
-        targets = np.sort(targets[most_open])
+        targets = likely_targets(x * self._can_fail)
         if not len(targets):
             return [self._tangents(x, [(self._patterns, 1, 1)])]
         nearest = self._nearest_first(x > 0)
@@ -148,11 +129,11 @@ class RemovalRecourse:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Σ factor × the tangent of buying an amount, over (patterns, amount, factor) parts."""
         constant, slope = np.zeros(len(self._patterns)), np.zeros(self._patterns.shape)
-        nearest = self._order, self._price, self._emergency
+        data = self._order, self._price, self._emergency, self._demand
         for patterns, amount, factor in parts:
             if factor > 0:
-                demand = self._demand * factor
-                kernels.add_tangents(*nearest, demand, patterns, x, float(amount), constant, slope)
+                sizes = float(amount), float(factor)
+                kernels.add_tangents(*data, patterns, x, *sizes, constant, slope)
         return constant, slope
 
     def _shipping_costs(
@@ -165,6 +146,37 @@ class RemovalRecourse:
     def _nearest_first(self, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         cost = np.ascontiguousarray(self._cost[:, chosen])
         return np.flatnonzero(chosen)[np.argsort(cost, axis=1)], np.sort(cost, axis=1)
+
+
+def likely_targets(exposed: np.ndarray) -> np.ndarray:
+    """The sites whose removal is worth trying, given how far each is open and can fail."""
+    targets = np.flatnonzero(exposed > _OPEN_ENOUGH * exposed.max())
+    # A point spread thinly over many sites would take far too long to try one by one.
+    most_open = np.argsort(-exposed[targets], kind="stable")[: math.ceil(3 * exposed.sum())]
+    return np.sort(targets[most_open])
+
+
+def removal_batches(exposed: np.ndarray, budget: float, size: int) -> Iterator[np.ndarray]:
+    """Every way to spend the budget on the marked sites, as up to `size` rows of shares left."""
+    whole = math.ceil(budget) - 1
+    removals = _removals(np.flatnonzero(exposed).tolist(), whole, budget - whole)
+    while batch := list(itertools.islice(removals, size)):
+        taken = np.array(batch, dtype=int)
+        supplies = np.ones((len(batch), len(exposed)))
+        rows = np.arange(len(batch))[:, None]
+        supplies[rows, taken] = 0
+        supplies[rows, taken[:, whole:]] = 1 - (budget - whole)
+        yield supplies
+
+
+def _removals(targets: Sequence[int], whole: int, last: float) -> Iterator[tuple[int, ...]]:
+    """The sites taken; the one that loses only `last` of itself comes last."""
+    if len(targets) <= whole:
+        return iter([tuple(targets)])
+    sets = itertools.combinations(targets, whole + 1)
+    if last == 1:
+        return sets
+    return (taken[k:] + taken[:k] for taken in sets for k in range(len(taken)))
 
 
 def _nearest_left(slots: int, taken: int) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drtsp.facility._allowed import AllowedSets
 from drtsp.facility._decomposition.branching import (
     AreaBranching,
     Closing,
@@ -45,17 +46,18 @@ class Search:
         fixed_cost: np.ndarray,
         unit_cost: np.ndarray,
         recourse: Recourse,
+        allowed: AllowedSets,
         gap: float,
         deadline: Deadline,
     ) -> None:
-        self._fixed_cost, self._recourse = fixed_cost, recourse
+        self._fixed_cost, self._recourse, self._allowed = fixed_cost, recourse, allowed
         self._gap, self._deadline = gap, deadline
         self._by_site, self._by_area = SiteBranching(len(fixed_cost)), AreaBranching(unit_cost)
         self._master: Master | None = None
         self._closed_bound = math.inf
         self._polished = math.inf
         self._promising = np.zeros(len(fixed_cost), dtype=bool)
-        self.best = Incumbent(fixed_cost, recourse, deadline)
+        self.best = Incumbent(fixed_cost, recourse, allowed, deadline)
         self._bound = min(float(recourse.floor.sum()), self.best.objective)
 
     def run(self, watch: Watcher | None = None) -> Outcome:
@@ -64,7 +66,8 @@ class Search:
 
     def _grow_tree(self, watch: Watcher | None) -> None:
         sites = len(self._fixed_cost)
-        everything = Region(np.zeros(sites, dtype=bool), np.ones(sites, dtype=bool), 0, sites)
+        nothing = np.zeros(sites, dtype=bool)
+        everything = Region(nothing, ~nothing, *self._allowed.counts())
         waiting = [Node(self._bound, everything, np.full(sites, min(0.5, 8 / max(sites, 1))))]
         for explored in itertools.count(1):
             if not waiting or self._deadline.passed:
@@ -89,7 +92,7 @@ class Search:
 
     def _explore(self, node: Node) -> list[Node]:
         """Tighten a node's bound, and return what is left of it."""
-        region = node.region.tightened()
+        region = node.region.tightened(self._allowed)
         if region is None or self._closes(node.bound):
             return []
         if region.is_one_decision:
@@ -107,16 +110,17 @@ class Search:
             self._polished = self.best.objective
         if relaxed:
             region = relaxed.fix_sites(region, self.best.objective)
-        rest = region.tightened()
+        rest = region.tightened(self._allowed)
         return self._branch(bound, rest, rest.point_like(x)) if rest else []
 
     def _branch(self, bound: float, region: Region, x: np.ndarray) -> list[Node]:
         """The parts of a region, the most promising last."""
+        parts = []
         if region.is_one_decision:
             parts = [region]
-        elif self._recourse.needs_count:
-            parts = split_count(region, x) if region.fewest < region.most else []
-        else:
+        elif self._recourse.needs_count and region.fewest < region.most:
+            parts = split_count(region, x)
+        elif self._recourse.needs_areas:
             parts = self._by_area.split(region, x)
         if parts:
             return [Node(bound, part, x) for part in parts]
@@ -131,7 +135,8 @@ class Search:
         master = self._master
         # An incumbent far better than the one that set the scale calls for a new scale.
         if master is None or self.best.objective < master.typical_cost / 1000:
-            master = Master(self._fixed_cost, self._recourse.floor, self.best.objective, region)
+            costs = self._fixed_cost, self._recourse.floor, self.best.objective
+            master = Master(*costs, self._allowed, region)
             self._master = master
         master.enter(region)
         cuts = self._recourse.cuts(centre, region.most)

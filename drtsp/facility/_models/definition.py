@@ -28,6 +28,10 @@ def never(ball: Ball) -> bool:
     return False
 
 
+def takes_anything(instance: Instance, samples: Samples, ball: Ball) -> None:
+    return None
+
+
 @dataclass(frozen=True)
 class Model:
     """One model, both as the paper prints it and as the decomposition sees it."""
@@ -45,3 +49,5 @@ class Model:
     needs_cones: Callable[[Ball], bool] = never
     # Radii with equal values here are the same problem.
     effective_radius: Callable[[Instance, Ball], float] = theta_itself
+    # Raises `InputError` for a problem that the model cannot solve exactly.
+    check: Callable[[Instance, Samples, Ball], None] = takes_anything

@@ -1,21 +1,29 @@
 """Model (16): every site works, and demand is continuous under any p-norm.
 
 The penalty is θ times the dual norm of the customers' unit costs, as (15a) implies; the paper's
-(16a) misprints it.
+(16a) misprints it. With capacities the cost is no longer linear in demand, so that closed form
+gives way to the ball's vertices, where those can be listed.
 """
 
+import itertools
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from drtsp._errors import InputError
 from drtsp._norms import dual_exponent
-from drtsp.facility._ball import Ball
+from drtsp.facility._ball import Ball, highest_demand
 from drtsp.facility._decomposition.demand_rise import DemandRiseRecourse
-from drtsp.facility._instance import Instance, useful_unit_cost
+from drtsp.facility._decomposition.protocol import Recourse
+from drtsp.facility._instance import Instance, can_fill, useful_unit_cost
 from drtsp.facility._models import components as parts
 from drtsp.facility._models.definition import Model
+from drtsp.facility._models.known_points import recourse_at
 from drtsp.facility._samples import Samples
+
+if TYPE_CHECKING:
+    from drtsp.facility._decomposition.capacity_rise import CapacityRiseRecourse
 
 
 def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
@@ -23,7 +31,11 @@ def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
 
     model = parts.first_stage("model_16", instance, samples)
     working = np.ones(len(instance.sites))
-    parts.add_assignment(model, instance, model.samples, lambda j: working)  # (16b), (16c)
+    if _capacities_matter(instance, samples, ball):
+        return _build_on_vertices(model, instance, samples, ball)
+    parts.add_assignment(  # (16b), (16c)
+        model, instance, model.samples, lambda j: working, lambda j: samples.demand[j]
+    )
     # `exposure` is the unit cost that θ multiplies. With a support, the dual variable `capped`
     # may instead charge part of it for all the room that is left below the greatest demand.
     model.exposure = pyo.Var(model.samples, model.customers, domain=pyo.NonNegativeReals)
@@ -53,6 +65,21 @@ def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
     return model
 
 
+def _build_on_vertices(model: Any, instance: Instance, samples: Samples, ball: Ball) -> Any:
+    working, highest = np.ones(len(instance.sites)), highest_demand(instance, samples, ball)
+    # Which customers rise at each vertex.
+    rising = [True] if _is_box(instance, ball) else np.eye(len(instance.customers), dtype=bool)
+
+    def demand(j: int, i: int) -> np.ndarray:
+        return np.where(rising[i], highest[j], samples.demand[j])
+
+    scenarios = parts.add_scenarios(model, itertools.product(model.samples, range(len(rising))))
+    parts.add_assignment(model, instance, scenarios, lambda j, i: working, demand)
+    eta = parts.add_worst_perturbation(model, instance, demand)
+    parts.minimise_total_cost(model, lambda j: eta[j])
+    return model
+
+
 def _bound_dual_norm(model: Any, j: int, exponent: float) -> None:
     entries, norm = [model.exposure[j, t] for t in model.customers], model.dual_norm[j]
     if math.isinf(exponent):
@@ -70,9 +97,23 @@ def _bound_dual_norm(model: Any, j: int, exponent: float) -> None:
             model.within_norm.add(entry <= share ** (1 / exponent) * norm ** (1 - 1 / exponent))
 
 
-def recourse(
-    instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray
-) -> DemandRiseRecourse:
+def recourse(instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray) -> Recourse:
+    if not _capacities_matter(instance, samples, ball):
+        return _unlimited_recourse(instance, samples, ball)
+    if _is_box(instance, ball):
+        highest = highest_demand(instance, samples, ball)
+        return recourse_at(instance, sites, np.ones_like(samples.up), highest)
+    return _one_rise_recourse(instance, samples, ball)
+
+
+def _one_rise_recourse(instance: Instance, samples: Samples, ball: Ball) -> "CapacityRiseRecourse":
+    from drtsp.facility._decomposition.capacity_rise import CapacityRiseRecourse
+
+    network = useful_unit_cost(instance), instance.emergency_cost, instance.capacity
+    return CapacityRiseRecourse(*network, samples.demand, ball.theta * instance.demand_scale)
+
+
+def _unlimited_recourse(instance: Instance, samples: Samples, ball: Ball) -> DemandRiseRecourse:
     greatest, scale = ball.support.demand[1], instance.demand_scale
     # Without a support every sample rises alike, so one row stands for all.
     room = greatest - (samples.demand if math.isfinite(greatest) else samples.demand[:1])
@@ -84,13 +125,56 @@ def recourse(
 
 
 def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:
-    shipping = recourse(instance, samples, ball, np.ones_like(is_open))
-    demand = samples.demand + shipping.rises(shipping.unit_costs(is_open))
+    if not _capacities_matter(instance, samples, ball):
+        shipping = _unlimited_recourse(instance, samples, ball)
+        demand = samples.demand + shipping.rises(shipping.unit_costs(is_open))
+    elif _is_box(instance, ball):
+        demand = highest_demand(instance, samples, ball)
+    else:
+        demand = _one_rise_recourse(instance, samples, ball).risen(is_open)
     return Samples(np.ones_like(samples.up), np.minimum(demand, ball.support.demand[1]))
+
+
+def check(instance: Instance, samples: Samples, ball: Ball) -> None:
+    if not _capacities_matter(instance, samples, ball) or _is_box(instance, ball):
+        return
+    if ball.norm != 1:
+        raise InputError(
+            f"Model (16) cannot take capacities exactly under the {ball.norm:g}-norm: the cost is "
+            "then convex in demand, and its worst point can be anywhere on the round ball; "
+            "set norm to 1 or inf"
+        )
+    if (samples.demand + ball.theta * instance.demand_scale > ball.support.demand[1]).any():
+        raise InputError(
+            "Model (16) cannot take capacities exactly where support.demand cuts the 1-norm's "
+            "ball, which then has too many vertices to list; drop the support, or set norm to inf"
+        )
+
+
+def _capacities_matter(instance: Instance, samples: Samples, ball: Ball) -> bool:
+    return can_fill(instance.capacity, highest_demand(instance, samples, ball))
+
+
+def _is_box(instance: Instance, ball: Ball) -> bool:
+    return ball.theta == 0 or math.isinf(ball.norm) or len(instance.customers) == 1
+
+
+def _scenarios(instance: Instance, ball: Ball) -> int:
+    vertices = np.isfinite(instance.capacity).any() and ball.norm == 1 and ball.theta > 0
+    return len(instance.customers) if vertices else 1
 
 
 def _needs_cones(ball: Ball) -> bool:
     return ball.theta > 0 and 1 < ball.norm < math.inf
 
 
-MODEL = Model(build, recourse, worst_case, norm=2, norm_is_free=True, needs_cones=_needs_cones)
+MODEL = Model(
+    build,
+    recourse,
+    worst_case,
+    norm=2,
+    norm_is_free=True,
+    scenarios=_scenarios,
+    needs_cones=_needs_cones,
+    check=check,
+)

@@ -4,7 +4,7 @@ import itertools
 from dataclasses import replace
 from typing import Any
 
-from drtsp.facility._ball import Ball, supported
+from drtsp.facility._ball import Ball, fixed_demands, supported
 from drtsp.facility._instance import Instance
 from drtsp.facility._models import components as parts
 from drtsp.facility._models import model23
@@ -14,13 +14,18 @@ from drtsp.facility._samples import Samples
 def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
     model = parts.first_stage("model_22", instance, samples)
     losses = model23.extreme_losses(instance, ball)  # θ eᵢ
+    demand = fixed_demands(samples, ball)
     scenarios = parts.add_scenarios(
         model, itertools.product(model.samples, range(len(losses)), (-1, 1))
     )
     parts.add_assignment(  # (22c), (22d)
-        model, instance, scenarios, lambda j, i, r: supported(samples.up[j] - r * losses[i], ball)
+        model,
+        instance,
+        scenarios,
+        lambda j, i, r: supported(samples.up[j] - r * losses[i], ball),
+        lambda j, *_: demand[j],
     )
-    eta = parts.add_worst_perturbation(model, instance, samples.demand.mean(axis=0))  # (22b)
+    eta = parts.add_worst_perturbation(model, instance, lambda j, *_: demand[j])  # (22b)
     parts.minimise_total_cost(model, lambda j: eta[j])  # (22a)
     return model
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from drtsp.facility._ball import Ball, openable_sites, supported
+from drtsp.facility._ball import Ball, fixed_demands, openable_sites, supported
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance
 from drtsp.facility._models import components as parts
@@ -18,21 +18,26 @@ from drtsp.facility._samples import Samples
 def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
     model = parts.first_stage("model_23", instance, samples)
     losses = extreme_losses(instance, ball)  # θ eᵢ
+    demand = fixed_demands(samples, ball)
     scenarios = parts.add_scenarios(model, itertools.product(model.samples, range(len(losses))))
     parts.add_assignment(  # (23c), (23d)
-        model, instance, scenarios, lambda j, i: supported(samples.up[j] - losses[i], ball)
+        model,
+        instance,
+        scenarios,
+        lambda j, i: supported(samples.up[j] - losses[i], ball),
+        lambda j, *_: demand[j],
     )
-    eta = parts.add_worst_perturbation(model, instance, samples.demand.mean(axis=0))  # (23b)
+    eta = parts.add_worst_perturbation(model, instance, lambda j, *_: demand[j])  # (23b)
     parts.minimise_total_cost(model, lambda j: eta[j])  # (23a)
     return model
 
 
 def recourse(instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray) -> Recourse:
-    return recourse_after_losses(instance, samples, sites, ball.theta)
+    return recourse_after_losses(instance, samples, ball, sites, ball.theta)
 
 
 def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:
-    return worst_losses(instance, samples, is_open, ball.theta)
+    return worst_losses(instance, samples, ball, is_open, ball.theta)
 
 
 def extreme_losses(instance: Instance, ball: Ball) -> np.ndarray:

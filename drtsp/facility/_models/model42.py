@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from drtsp._norms import flip_budget
-from drtsp.facility._ball import Ball
+from drtsp.facility._ball import Ball, fixed_demands
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance
 from drtsp.facility._models import components as parts
@@ -24,21 +24,26 @@ def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
         for count in range(_flips(instance, ball) + 1)
         for chosen in itertools.combinations(fallible, count)
     ]
+    demand = fixed_demands(samples, ball)
     scenarios = parts.add_scenarios(model, itertools.product(model.samples, range(len(flipped))))
     parts.add_assignment(  # (42c), (42d)
-        model, instance, scenarios, lambda j, i: np.abs(samples.up[j] - flipped[i])
+        model,
+        instance,
+        scenarios,
+        lambda j, i: np.abs(samples.up[j] - flipped[i]),
+        lambda j, *_: demand[j],
     )
-    eta = parts.add_worst_perturbation(model, instance, samples.demand.mean(axis=0))  # (42b)
+    eta = parts.add_worst_perturbation(model, instance, lambda j, *_: demand[j])  # (42b)
     parts.minimise_total_cost(model, lambda j: eta[j])  # (42a)
     return model
 
 
 def recourse(instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray) -> Recourse:
-    return recourse_after_losses(instance, samples, sites, _flips(instance, ball))
+    return recourse_after_losses(instance, samples, ball, sites, _flips(instance, ball))
 
 
 def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:
-    return worst_losses(instance, samples, is_open, _flips(instance, ball))
+    return worst_losses(instance, samples, ball, is_open, _flips(instance, ball))
 
 
 def _flips(instance: Instance, ball: Ball) -> int:

@@ -1,42 +1,56 @@
-"""What Models (22), (23) and (42) share: mean demand, and a budget of sites lost in each sample."""
+"""What Models (22), (23) and (42) share: fixed demand, and a budget of sites to lose."""
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from drtsp.facility._decomposition.assignment import AssignmentRecourse
+from drtsp.facility._ball import Ball, fixed_demands
 from drtsp.facility._decomposition.protocol import Recourse
-from drtsp.facility._instance import Instance, useful_unit_cost
-from drtsp.facility._samples import Samples, merge_patterns
+from drtsp.facility._instance import Instance, can_fill, useful_unit_cost
+from drtsp.facility._models.known_points import recourse_at
+from drtsp.facility._samples import Samples, distinct_samples
 from drtsp.solver._options import Deadline
+
+if TYPE_CHECKING:
+    from drtsp.facility._decomposition.capacity_removal import CapacityRemovalRecourse
+    from drtsp.facility._decomposition.removal import RemovalRecourse
 
 
 def recourse_after_losses(
-    instance: Instance, samples: Samples, sites: np.ndarray, budget: float
+    instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray, budget: float
 ) -> Recourse:
-    cost, demand = useful_unit_cost(instance)[:, sites], samples.demand.mean(axis=0)
-    can_fail = instance.can_fail[sites]
-    up, share = merge_patterns(samples.up[:, sites], np.ones((len(samples), 1)))
-    if not 0 < budget < can_fail.sum():
-        left = up * ~can_fail if budget else up
-        return AssignmentRecourse(cost, instance.emergency_cost, left, share * demand)
-    # Importing Numba takes half a second, which the other models need not pay.
-    from drtsp.facility._decomposition.removal import RemovalRecourse
-
-    probability = share.ravel()
-    return RemovalRecourse(cost, instance.emergency_cost, demand, up, probability, can_fail, budget)
+    demand = fixed_demands(samples, ball)
+    if not 0 < budget < instance.can_fail[sites].sum():
+        left = samples.up * ~instance.can_fail if budget else samples.up
+        return recourse_at(instance, sites, left, demand)
+    return _removal_recourse(instance, sites, samples.up, demand, budget)[0]
 
 
 def worst_losses(
-    instance: Instance, samples: Samples, is_open: np.ndarray, budget: float
+    instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray, budget: float
 ) -> Samples:
-    demand, exposed = samples.demand.mean(axis=0), instance.can_fail & is_open
+    demand, exposed = fixed_demands(samples, ball), instance.can_fail & is_open
+    up = samples.up.copy()
     if 0 < budget < exposed.sum():
-        from drtsp.facility._decomposition.removal import RemovalRecourse
+        recourse, row = _removal_recourse(instance, is_open, samples.up, demand, budget)
+        everything = np.ones(is_open.sum(), dtype=bool)
+        up[:, is_open] *= recourse.worst_removals(everything, Deadline(None))[1][row]
+    elif budget:
+        up *= ~exposed
+    return Samples(up, demand)
 
-        cost, equal = useful_unit_cost(instance), np.full(len(samples), 1 / len(samples))
-        recourse = RemovalRecourse(
-            cost, instance.emergency_cost, demand, samples.up, equal, exposed, budget
-        )
-        left = recourse.worst_removals(is_open, Deadline(None))[1]
-    else:
-        left = ~exposed if budget else np.ones(len(exposed))
-    return Samples(samples.up * left, np.tile(demand, (len(samples), 1)))
+
+def _removal_recourse(
+    instance: Instance, sites: np.ndarray, up: np.ndarray, demand: np.ndarray, budget: float
+) -> "tuple[RemovalRecourse | CapacityRemovalRecourse, np.ndarray]":
+    """The recourse over the distinct samples, and which of those each sample is."""
+    # Importing Numba takes half a second, which the other models need not pay.
+    from drtsp.facility._decomposition.capacity_removal import CapacityRemovalRecourse
+    from drtsp.facility._decomposition.removal import RemovalRecourse
+
+    costs = useful_unit_cost(instance)[:, sites], instance.emergency_cost
+    capacity, adversary = instance.capacity[sites], (instance.can_fail[sites], budget)
+    (up, demand, probability), row = distinct_samples(up[:, sites], demand)
+    if can_fill(capacity, demand):
+        return CapacityRemovalRecourse(*costs, capacity, up, demand, probability, *adversary), row
+    return RemovalRecourse(*costs, demand, up, probability, *adversary), row

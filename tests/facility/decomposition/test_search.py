@@ -5,6 +5,7 @@ import pytest
 
 from drtsp import InputError, facility
 from drtsp.facility import _literal as literal
+from drtsp.facility._allowed import AllowedSets
 from drtsp.facility._ball import Ball
 from drtsp.facility._decomposition import search
 from drtsp.facility._decomposition.region import Region
@@ -116,7 +117,7 @@ def test_an_area_binds_only_in_its_own_region():
     nothing = np.zeros(3, dtype=bool)
     free = Region(nothing, ~nothing, 0, 3)
     forced = free._replace(areas=(np.array([False, True, True]),))
-    master = search.Master(np.array([1.0, 5, 7]), np.zeros(1), 10, free)
+    master = search.Master(np.array([1.0, 5, 7]), np.zeros(1), 10, AllowedSets([], 3), free)
     for region, least in ((forced, 5), (free, 0), (free._replace(fewest=2), 6)):
         master.enter(region)
         assert master.solve(10).least_cost(region) == pytest.approx(least)

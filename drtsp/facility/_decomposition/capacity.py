@@ -1,0 +1,115 @@
+"""The expected cost of serving the customers from sites that can fill up."""
+
+import numpy as np
+from numpy import ndarray
+
+from drtsp.facility._decomposition.assignment import whole_number_mixture
+from drtsp.facility._decomposition.kernels import add_knapsack_savings
+from drtsp.facility._decomposition.protocol import Cuts
+from drtsp.facility._decomposition.transport import solve_transport
+from drtsp.solver._options import Deadline
+
+_TOLERANCE = 1e-9
+# More terms take fewer rounds of cuts, but make each linear program slower.
+_MOST_TERMS = 20
+
+
+class CapacityRecourse:
+    """A transport problem for each sample, and one term for each group of samples.
+
+    Args:
+        cost: (T, S) unit costs, none above `emergency`.
+        emergency, capacity: (T,) and (S,).
+        share: (N, S) the part of each site that works. A site has the same share in every sample
+            in which it has any.
+        demand, probability: (N, T) and (N,).
+    """
+
+    needs_count, needs_areas = True, True
+
+    def __init__(
+        self,
+        cost: ndarray,
+        emergency: ndarray,
+        capacity: ndarray,
+        share: ndarray,
+        demand: ndarray,
+        probability: ndarray,
+    ) -> None:
+        self._cost, self._emergency = np.ascontiguousarray(cost), emergency
+        self._capacity, self._share = capacity, np.ascontiguousarray(share)
+        self._demand, self._probability = demand, probability
+        groups = min(_MOST_TERMS, len(share))
+        group = np.arange(len(share)) * groups // len(share)
+        self._grouping = (group == np.arange(groups)[:, None]) * self._probability
+        everything = np.ones(len(capacity), dtype=bool)
+        self.floor = self._grouping @ self._costs(everything, self._share, self._demand)
+
+    def cost(self, is_open: ndarray, cutoff: float, deadline: Deadline) -> float:
+        return float(self._probability @ self._costs(is_open, self._share, self._demand))
+
+    def cuts(self, x: ndarray, most: int) -> Cuts:
+        return self._grouped(*self._sample_cuts(x, self._share, self._demand), len(x))
+
+    def _grouped(self, constant: ndarray, slope: ndarray, most: int) -> Cuts:
+        terms = np.arange(len(self._grouping))
+        return Cuts(
+            terms, self._grouping @ constant, self._grouping @ slope, np.full_like(terms, most)
+        )
+
+    def _costs(self, x: ndarray, share: ndarray, demand: ndarray) -> ndarray:
+        """Each row's shipping cost at x, which may be fractional."""
+        used = x > _TOLERANCE
+        network = self._cost[:, used], self._emergency, self._capacity[used]
+        return solve_transport(*network, (share * x)[:, used], demand).cost
+
+    def _sample_cuts(self, x: ndarray, share: ndarray, demand: ndarray) -> tuple[ndarray, ndarray]:
+        """A cut `cost ≥ constant − slope · x` for each row of `share` and `demand`.
+
+        At any customer prices v ≤ M, the cost is at least d · v less what each open site could
+        save by serving its best customers. So poor prices would cost time, but never exactness.
+        """
+        needed, covered = _rounded_cover(self._capacity, share, demand.sum(axis=1), x)
+        amounts, factors = np.array(whole_number_mixture(share)).T
+        # Each part of the mixture is a copy of the customers.
+        cost, emergency = (
+            np.tile(self._cost, (len(amounts), 1)),
+            np.tile(self._emergency, len(amounts)),
+        )
+        reach = np.repeat(1 / amounts, len(self._cost))
+        demand = np.hstack([demand * part for part in amounts * factors])
+        used = x > _TOLERANCE
+        plan = solve_transport(
+            cost[:, used],
+            emergency,
+            self._capacity[used],
+            (share * x)[:, used],
+            demand,
+            reach=reach,
+            least_unserved=np.maximum(needed - covered @ x, 0),
+        )
+        cover_price = -plan.site_price[:, -1:]
+        price = np.minimum(plan.customer_price, emergency - cover_price)
+        slope = cover_price * covered
+        add_knapsack_savings(
+            np.ascontiguousarray(cost.T), self._capacity, share, demand * reach, price, slope
+        )
+        return (demand * price).sum(axis=1) + cover_price[:, 0] * needed, slope
+
+
+def _rounded_cover(
+    capacity: ndarray, share: ndarray, total: ndarray, x: ndarray
+) -> tuple[ndarray, ndarray]:
+    """(N,) and (N, S) rows `unserved ≥ needed − covered · x` that hold at every binary x.
+
+    Half a site cannot be built: with a demand of 27 and sites of 5, five and a half sites stand
+    for five or six, so they leave 1 unserved and not 0. This is mixed-integer rounding.
+    """
+    supply = np.minimum(capacity, total[:, None]) * share
+    undecided = x * (1 - x) * (supply.max(axis=0) > 0)
+    if not undecided.any():
+        return np.zeros_like(total), np.zeros_like(supply)
+    size = supply[:, undecided.argmax()].max()
+    whole, rest = np.divmod(total[:, None], size)
+    multiple, beyond = np.divmod(supply, size)
+    return (rest * (whole + 1)).ravel(), rest * multiple + np.minimum(beyond, rest)

@@ -1,0 +1,40 @@
+"""The expected cost with capacities when one customer's demand rises in every sample."""
+
+import numpy as np
+from numpy import ndarray
+
+from drtsp.facility._decomposition.capacity import CapacityRecourse
+from drtsp.facility._decomposition.protocol import Cuts
+from drtsp.solver._options import Deadline
+
+
+class CapacityRiseRecourse(CapacityRecourse):
+    """As its base, with every site working, after each sample's worst rise.
+
+    The cost is convex in the demands, so under the 1-norm the whole radius goes to one customer.
+    `rise`, (T,), is how far that takes each.
+    """
+
+    def __init__(
+        self, cost: ndarray, emergency: ndarray, capacity: ndarray, demand: ndarray, rise: ndarray
+    ) -> None:
+        working, equal = np.ones((len(demand), len(capacity))), np.ones(len(demand)) / len(demand)
+        super().__init__(cost, emergency, capacity, working, demand, equal)
+        self._rise = rise
+
+    def cost(self, is_open: ndarray, cutoff: float, deadline: Deadline) -> float:
+        if (without_rise := super().cost(is_open, cutoff, deadline)) >= cutoff:
+            return without_rise
+        return float(self._probability @ self._costs(is_open, self._share, self.risen(is_open)))
+
+    def cuts(self, x: ndarray, most: int) -> Cuts:
+        return self._grouped(*self._sample_cuts(x, self._share, self.risen(x)), len(x))
+
+    def risen(self, x: ndarray) -> ndarray:
+        """(N, T) the demands after the worst rise at x."""
+        customers = np.arange(len(self._rise))
+        costs = [
+            self._costs(x, self._share, self._demand + self._rise * (customers == customer))
+            for customer in customers
+        ]
+        return self._demand + self._rise * (customers == np.argmax(costs, axis=0)[:, None])
