@@ -23,7 +23,7 @@ from drtsp._errors import InputError, printable
 from drtsp._readers.tables.names import nearest
 
 # With all their keys commented out, these mean their defaults.
-OPTIONAL_SECTIONS = ("samples", "solver", "support", "choose_theta")
+OPTIONAL_SECTIONS = ("samples", "solver", "support", "choose_theta", "rules")
 # Keys whose short form is the value of one key of their long form.
 _LONG_FORMS = dict.fromkeys(FILE_KEYS, "file") | {"choose_theta": "method"}
 

@@ -10,6 +10,7 @@ from drtsp._config.fields import Amount, Count, Number, Positive, Section, as_li
 from drtsp._config.general import GeneralInstanceConfig, PythonInstanceConfig, SmpsInstanceConfig
 from drtsp._config.grid import Radii
 from drtsp._config.instance import FacilityInstanceConfig
+from drtsp._config.rules import RulesConfig, SiteList
 from drtsp._config.samples import SamplesConfig, Share
 from drtsp.facility._models import MODELS
 
@@ -59,6 +60,17 @@ class Config(Section):
     )
     samples: SamplesConfig = Field(
         default=SamplesConfig(), description="Training and test observations."
+    )
+    rules: RulesConfig = Field(
+        default=RulesConfig(), description="Which sets of sites may be built."
+    )
+    baseline: SiteList | None = Field(
+        default=None, description="Today's sites, which are scored beside ours. It is no rule."
+    )
+    fixed_demand: Literal["mean", "observed"] = Field(
+        default="mean",
+        description="Demand in Models (22), (23) and (42): the mean over the training samples, "
+        "or each sample's own.",
     )
     models: Annotated[
         list[Count],
@@ -111,7 +123,7 @@ class Config(Section):
             raise ValueError(f"give '{named[0]}' or '{named[1]}', not both")
         return kinds[named[0] if named else "sites"].model_validate(value, context=info.context)
 
-    @field_validator("models", "support", mode="before")
+    @field_validator("models", "support", "rules", "baseline", "fixed_demand", mode="before")
     @classmethod
     def _for_facilities_only(cls, value: Any, info: ValidationInfo) -> Any:
         if isinstance(info.data.get("instance"), GeneralInstanceConfig):

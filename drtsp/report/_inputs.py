@@ -2,11 +2,12 @@
 
 import itertools
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from rich.cells import cell_len
 
+from drtsp._config.instance import FacilityInstanceConfig
 from drtsp._config.schema import Config
 from drtsp._errors import printable
 from drtsp._readers.tables.names import some
@@ -25,7 +26,9 @@ def describe_inputs(config: Config, problem: Problem) -> str:
     if isinstance(problem, FacilityProblem):
         for reading in problem.inputs.readings:
             sections.append((f"{reading.key}: {reading.path.name}", _file(reading)))
-        sections.append(("Problem", _network(problem)))
+        sections.append(("Problem", _network(config, problem)))
+        if rules := _rules(problem):
+            sections.append(("Rules", rules))
         table = ["", *_site_table(problem)]
     elif hasattr(problem, "describe"):
         sections.append(("Problem", problem.describe()))
@@ -63,7 +66,7 @@ def _span(values: np.ndarray) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def _network(problem: FacilityProblem) -> Facts:
+def _network(config: Config, problem: FacilityProblem) -> Facts:
     instance = problem.instance
     sites = f"{len(instance.sites):,}"
     if not instance.can_fail.all():
@@ -73,10 +76,67 @@ def _network(problem: FacilityProblem) -> Facts:
         ("sites", sites),
         ("customers", f"{len(instance.customers):,}{same}"),
         ("fixed cost", _span(instance.fixed_cost)),
+        ("capacity", _capacity(instance.capacity)),
         ("unit cost", _span(instance.unit_cost)),
+        *_lanes(config, problem),
         ("emergency cost", f"{_span(instance.emergency_cost)} a unit"),
         ("θ = 1 adds", f"{_span(instance.demand_scale)} to a demand"),
+        (
+            "baseline",
+            "" if problem.baseline is None else _named(problem, problem.baseline) or "no site",
+        ),
     ]
+
+
+def _capacity(capacity: np.ndarray) -> str:
+    limited = capacity[np.isfinite(capacity)]
+    if len(limited) == len(capacity):
+        return f"{_span(limited)}; {_number(limited.sum())} in all"
+    if not len(limited):
+        return "unlimited"
+    return f"{_span(limited)}; unlimited at {len(capacity) - len(limited):,} of the sites"
+
+
+def _lanes(config: Config, problem: FacilityProblem) -> Iterator[tuple[str, str]]:
+    settings, inputs = config.instance, problem.inputs
+    assert isinstance(settings, FacilityInstanceConfig)
+    if settings.handling_cost is not None and inputs.handling_cost is not None:
+        yield "handling cost", f"{_span(inputs.handling_cost)}, which the unit cost includes"
+    if settings.max_distance is not None:
+        unit = "km" if settings.distance == "great_circle" else "in the coordinates' unit"
+        if settings.coordinate_scale != 1:
+            unit = "after coordinate_scale"
+        unit = f"in the values of {settings.costs.file.name}" if settings.costs else unit
+        lanes = f"{inputs.too_far:,} of {problem.instance.unit_cost.size:,} lanes"
+        yield (
+            "max distance",
+            f"{settings.max_distance:,g} {unit}; {lanes} are longer, and cost the emergency cost",
+        )
+
+
+def _named(problem: FacilityProblem, ids: Iterable[object]) -> str:
+    names = dict(zip(problem.instance.sites, problem.instance.names, strict=True))
+    return ", ".join(
+        site if names[site] == site else f"{names[site]} ({site})" for site in map(str, ids)
+    )
+
+
+def _limits(fewest: int | None, most: int | None) -> str:
+    ends = {"exactly": most} if fewest == most else {"at least": fewest, "at most": most}
+    return " and ".join(f"{word} {end:,}" for word, end in ends.items() if end is not None)
+
+
+def _rules(problem: FacilityProblem) -> Facts:
+    rules, count = problem.rules, problem.rules.count
+    facts = [
+        ("required", _named(problem, rules.required)),
+        ("excluded", _named(problem, rules.excluded)),
+        ("count", _limits(*count) if isinstance(count, tuple) else _limits(count, count)),
+        ("budget", "" if rules.budget is None else f"{rules.budget:,.12g} for the fixed costs"),
+        *(("group", f"{_limits(*ends)} of {_named(problem, ids)}") for ids, *ends in rules.groups),
+        ("in conflict", problem.conflict),
+    ]
+    return [(label, text) for label, text in facts if text]
 
 
 def _samples(config: Config, problem: Problem) -> Facts:
@@ -103,6 +163,7 @@ def _study(config: Config, problem: Problem) -> Facts:
     extra = cells * config.choose_theta.fits
     return [
         ("models", ", ".join(problem.models)),
+        ("fixed demand", "each sample's own" if config.fixed_demand == "observed" else ""),
         ("θ", f"{_span(radii)} ({len(radii):,} in all), chosen by {config.choose_theta.method}"),
         ("cells", f"{cells:,}" + (f", and {extra:,} to choose θ" if extra else "")),
     ]
@@ -118,11 +179,12 @@ def _site_table(problem: FacilityProblem) -> Iterator[str]:
         return
     down = (~observed.up).sum(axis=0)
     shown = np.sort(np.argsort(-down, kind="stable")[:_MOST_SITES])
-    rows = [("site", "name", "fixed cost", "down in", "outage rate")]
+    rows = [("site", "name", "fixed cost", "capacity", "down in", "outage rate")]
     for site in shown:
         label, name = (printable(text[site])[:30] for text in (instance.sites, instance.names))
         cost, rate = _number(instance.fixed_cost[site]), f"{down[site] / len(observed.up):.2%}"
-        rows.append((label, "" if name == label else name, cost, f"{down[site]:,}", rate))
+        capacity = _number(size) if np.isfinite(size := instance.capacity[site]) else ""
+        rows.append((label, "" if name == label else name, cost, capacity, f"{down[site]:,}", rate))
     columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
     for row in range(len(rows)):
         cells = []

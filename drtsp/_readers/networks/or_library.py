@@ -1,4 +1,4 @@
-"""Beasley's OR-Library warehouse location files, read as uncapacitated."""
+"""Beasley's OR-Library warehouse location files."""
 
 import itertools
 import math
@@ -17,11 +17,15 @@ _TOKEN = re.compile(r"\S+")
 
 @dataclass(frozen=True)
 class Warehouses:
-    """(S,) `fixed_cost`, (T,) `demand` and (T, S) `unit_cost`."""
+    """(S,) `fixed_cost`, (T,) `demand` and (T, S) `unit_cost`.
+
+    (S,) `capacity` is NaN where the file leaves it to the user.
+    """
 
     fixed_cost: np.ndarray
     demand: np.ndarray
     unit_cost: np.ndarray
+    capacity: np.ndarray
 
 
 def read_or_library(source: Source) -> Warehouses:
@@ -43,13 +47,14 @@ def read_or_library(source: Source) -> Warehouses:
             f"{sites} sites and {customers} customers need {needed:,} values, but the file has "
             + (f"only {len(tokens):,}" if len(tokens) < needed else "more")
         )
-    # The capa files have the word in place of a number. No capacity is used in any case.
-    tokens[2:first_customer:2] = [
-        "0" if token.lower() == "capacity" else token for token in tokens[2:first_customer:2]
-    ]
+    # The capa files have the word in place of a number.
+    left_open = [at for at in range(2, first_customer, 2) if tokens[at].lower() == "capacity"]
+    for at in left_open:
+        tokens[at] = "0"
     values = np.fromiter(map(_amount, tokens), float, needed)
     if np.isnan(values).any():
         raise _bad_value(source, text, int(np.isnan(values).argmax()))
+    values[left_open] = math.nan
     table = values[first_customer:].reshape(customers, sites + 1)
     demand, whole_cost = table[:, 0].copy(), table[:, 1:]
     if (unpriced := (demand == 0) & whole_cost.any(axis=1)).any():
@@ -57,7 +62,7 @@ def read_or_library(source: Source) -> Warehouses:
         demand[unpriced] = 1
     with np.errstate(over="ignore"):
         unit_cost = whole_cost / np.where(demand > 0, demand, 1)[:, None]
-    return Warehouses(values[3:first_customer:2], demand, unit_cost)
+    return Warehouses(values[3:first_customer:2], demand, unit_cost, values[2:first_customer:2])
 
 
 def _amount(token: str) -> float:

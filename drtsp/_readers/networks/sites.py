@@ -1,17 +1,20 @@
 """A table of candidate sites, or of customers."""
 
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from drtsp._errors import InputError, warn
 from drtsp._readers import limits
-from drtsp._readers.networks import snyder_daskin
+from drtsp._readers.networks import site_options, snyder_daskin
 from drtsp._readers.networks.coordinates import read_degrees, read_pairs, warn_if_swapped
 from drtsp._readers.tables.framing import Expected
 from drtsp._readers.tables.names import synonym_key
 from drtsp._readers.tables.reading import Reading, reading_of
 from drtsp._readers.tables.source import Source
-from drtsp._readers.tables.synonyms import CUSTOMERS, SITES, Groups, all_names
+from drtsp._readers.tables.synonyms import CUSTOMERS, SITE_OPTIONS, SITES, Groups, all_names
 from drtsp._readers.tables.table import Table, frame, read_grid, read_table
 
 
@@ -30,16 +33,32 @@ class Places:
 
 @dataclass(frozen=True)
 class Sites:
+    """`unused` has the header of each optional column that the file has and nobody asked for."""
+
     places: Places
     fixed_cost: np.ndarray
     can_fail: np.ndarray | None = None
     disruption_probability: np.ndarray | None = None
+    capacity: np.ndarray | None = None
+    handling_cost: np.ndarray | None = None
+    required: np.ndarray | None = None
+    excluded: np.ndarray | None = None
+    unused: dict[str, str] = field(default_factory=dict)
 
 
-def read_sites(source: Source, prefer_degrees: bool = False) -> Sites:
-    """`prefer_degrees` picks lat and lon from a table that also has x and y."""
+def read_sites(
+    source: Source,
+    prefer_degrees: bool = False,
+    options: Collection[str] = (),
+    fixed_cost: float | None = None,
+) -> Sites:
+    """Read the usual columns, and those of SITE_OPTIONS that `options` names.
+
+    `prefer_degrees` picks lat and lon from a table that also has x and y. A `fixed_cost` takes
+    the place of its column.
+    """
     mapped = [name for name in source.columns.values() if name]
-    expected = Expected([*all_names(SITES), *mapped])
+    expected = Expected([*all_names(SITES | SITE_OPTIONS, [*SITES, *options]), *mapped])
     essential = Expected([*all_names(SITES, ["fixed_cost"]), *mapped])
     topic = "site|facilit|candidate|warehouse|depot"
     grid = read_grid(source, expected, essential, topic, ("sites", limits.MAX_SITES))
@@ -48,8 +67,11 @@ def read_sites(source: Source, prefer_degrees: bool = False) -> Sites:
     published = published or snyder_daskin.without_parameter_row(table)
     table = published or table
     limits.check_network_size(source, len(table), 1)
-    table.check_mapping(list(SITES))
-    cost = _fixed_cost_column(table)
+    table.check_mapping([*SITES, *SITE_OPTIONS])
+    cost = _fixed_cost_column(table) if fixed_cost is None else None
+    capacity = site_options.read_capacity(table) if "capacity" in options else None
+    handling = site_options.read_handling_cost(table) if "handling_cost" in options else None
+    required, excluded = site_options.read_marks(table) if "rule" in options else (None, None)
     failable = table.take("can_fail", *SITES["can_fail"])
     chance = table.take("disruption_probability", *SITES["disruption_probability"])
     places = _places(table, SITES, prefer_degrees)
@@ -61,16 +83,28 @@ def read_sites(source: Source, prefer_degrees: bool = False) -> Sites:
             places = replace(places, points=points * (-1, 1), reading=reading)
     return Sites(
         places,
-        table.numbers(cost, least=0),
+        np.full(len(table), fixed_cost) if cost is None else table.numbers(cost, least=0),
         None if failable is None else table.flags([failable])[:, 0],
         None if chance is None else _probabilities(table, chance),
+        capacity,
+        handling,
+        required,
+        excluded,
+        site_options.unused_columns(table),
     )
 
 
 def _fixed_cost_column(table: Table) -> int:
     """A column 'Rent' is no safe guess beside one called 'Fixed cost 2025'."""
-    column = table.require("fixed_cost", *SITES["fixed_cost"])
+    if (column := table.take("fixed_cost", *SITES["fixed_cost"])) is None:
+        cure = "for one cost at every site, set instance.fixed_cost"
+        raise InputError(f"{table.no_column('fixed_cost')}; {cure}")
     names = table.meanings()
+    if re.search(r"(/|\bper\b) ?unit", names[column], re.IGNORECASE):
+        warn(
+            f"{table.source.path}: {names[column]!r} was taken for the fixed cost; if it is paid "
+            f"for each unit, set {table.source.key}.columns.handling_cost and instance.fixed_cost"
+        )
     rivals = [name for name in names if "fixed" in name.lower()]
     if rivals and names[column] not in rivals:
         raise table.header_error(

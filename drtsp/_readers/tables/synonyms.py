@@ -50,6 +50,23 @@ SITES = {
         "probability of failure, probability of disruption"
     ),
 }
+# Read only when the config asks for them.
+SITE_OPTIONS = {
+    "capacity": _groups(
+        "max capacity, maximum capacity, annual capacity, yearly capacity, monthly capacity, "
+        "weekly capacity, daily capacity, throughput capacity, production capacity, "
+        f"capacity limit, {_labels(_SITE, 'capacity')}, capacities, kapazität, capacité, capacidad",
+        "max throughput, maximum throughput, max supply, supply, cap",
+    ),
+    "handling_cost": _groups(
+        "handling costs, handling, unit handling cost, handling cost per unit, handling fee",
+        "variable cost, variable costs, variable cost per unit, unit cost, cost per unit, "
+        "unit production cost, production cost per unit",
+    ),
+    "required": _groups("is required, mandatory, must open, must be open, force open, forced open"),
+    "excluded": _groups("is excluded, exclude, forbidden, must close, force closed"),
+    "rule": _groups("inclusion, inclusion type", "status, site status, facility status"),
+}
 CUSTOMERS = {
     "id": _groups(
         _labels(_CUSTOMER, _KEY), "code, identifier", "customer, client", "index, no, nr", _CUSTOMER

@@ -22,6 +22,7 @@ from drtsp._readers.tables.workbook import is_workbook, sheet_grids
 
 # A position from `find`, or a name to find.
 Column = int | str
+_AMOUNTS = ("fixed_cost", "emergency_cost", "demand", "cost", "capacity", "handling_cost")
 _MULTIPLE = re.compile(
     r"thousand|million|\b'?000s?\b|\([km]\)"
     r"|\b[km] ?([$€£]|eur|usd|gbp)|([$€£]|eur|usd|gbp)[ _]?[km]\b",
@@ -132,7 +133,7 @@ class Table:
             if header_key(name) not in known:
                 raise self.source.error(
                     f"{self.source.key}.columns has {name!r} on the left, where one of "
-                    f"{some(meanings, 12)} belongs{nearest(name, meanings)}"
+                    f"{some(meanings, 20)} belongs{nearest(name, meanings)}"
                 )
 
     def cells(self, column: Column) -> list[Cell]:
@@ -160,7 +161,7 @@ class Table:
         values = plain_numbers(self.body, positions, self.source)
         if values is not None and least <= values.min() and values.max() <= most:
             return values
-        amounts = self.used.get(positions[0]) in ("fixed_cost", "emergency_cost", "demand", "cost")
+        amounts = self.used.get(positions[0]) in _AMOUNTS
         try:
             return read_numbers(self.body, positions, self.source, (least, most), gaps, amounts)
         except CellFault as fault:

@@ -1,7 +1,7 @@
 """A config's instance and samples, for use from Python."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from drtsp._errors import InputError
@@ -9,13 +9,15 @@ from drtsp._study.facility.problem import FacilityProblem
 from drtsp._study.problems import load_study, only
 from drtsp._study.splits import only_train_size, train_and_test
 from drtsp.facility import Instance, Samples, Support
+from drtsp.facility._rules import Rules
 
 
 @dataclass(frozen=True)
 class Case:
     """The arguments for `drtsp.facility` that a config describes.
 
-    `test` has no rows if the config has no test samples.
+    `test` has no rows if the config has no test samples. `baseline` has the ids of its sites,
+    or is None.
 
     >>> load_case("sweep-42", probability=0).train.demand.shape
     (100, 49)
@@ -25,6 +27,9 @@ class Case:
     train: Samples
     test: Samples
     support: Support
+    rules: Rules = field(default_factory=Rules)
+    fixed_demand: str = "mean"
+    baseline: tuple[str, ...] | None = None
 
 
 def load_case(
@@ -53,4 +58,13 @@ def load_case(
     if not isinstance(problem, FacilityProblem):
         raise InputError(f"{config}: load_case takes facility location, not a general problem")
     draw = replication, only("probability=", problem.probabilities), only_train_size(settings)
-    return Case(problem.instance, *train_and_test(settings, problem, *draw), problem.support)
+    train, test = train_and_test(settings, problem, *draw)
+    return Case(
+        problem.instance,
+        train,
+        test,
+        problem.support,
+        problem.rules,
+        settings.fixed_demand,
+        problem.baseline,
+    )

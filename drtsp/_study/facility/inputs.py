@@ -13,8 +13,10 @@ from drtsp._readers.histories.roster import Roster
 from drtsp._readers.histories.samples import Observations, read_observations
 from drtsp._readers.tables.reading import Reading
 from drtsp._study.facility.network import Network, read_network
+from drtsp._study.facility.site_lists import rules_for, site_ids
 from drtsp._study.problem import Role
 from drtsp.facility._instance import Instance
+from drtsp.facility._rules import Rules
 
 _MODELS_THAT_MOVE_DEMAND = {12, 16, 30}
 
@@ -25,6 +27,8 @@ class FacilityInputs:
 
     `own_demand` (T,) and `disruption_probability` (S,) are columns of the instance's tables.
     `geographic` says that the instance's points are (lon, lat). `history` is for resampling.
+    The instance's unit costs include `handling_cost`; `too_far` counts the lanes that
+    `max_distance` closes.
     """
 
     instance: Instance
@@ -34,12 +38,16 @@ class FacilityInputs:
     geographic: bool = False
     readings: list[Reading] = field(default_factory=list)
     history: Observations | None = None
+    rules: Rules = field(default_factory=Rules)
+    baseline: tuple[str, ...] | None = None
+    handling_cost: np.ndarray | None = None
+    too_far: int = 0
 
 
 def read_inputs(config: Config) -> FacilityInputs:
     settings = config.instance
     assert isinstance(settings, FacilityInstanceConfig)
-    network = read_network(settings)
+    network = read_network(settings, config.rules.from_sites_table)
     sites, customers = network.sites.places, network.customers
     if config.samples.demand == "instance" and customers.demand is None:
         raise InputError(
@@ -65,6 +73,7 @@ def read_inputs(config: Config) -> FacilityInputs:
         network.emergency_cost,
         customers=None if customers is sites else customers.ids,
         can_fail=roster.can_fail,
+        capacity=network.capacity,
         demand_scale=_demand_scale(config, settings, network, observed.get("train", history)),
         names=sites.names,
         site_points=sites.points,
@@ -78,6 +87,10 @@ def read_inputs(config: Config) -> FacilityInputs:
         sites.geographic or settings.distance == "great_circle",
         [*network.readings, *(reading for file in files for reading in file.readings)],
         history,
+        rules_for(config.rules, network.sites),
+        None if config.baseline is None else site_ids("baseline", config.baseline, sites),
+        network.handling_cost,
+        network.too_far,
     )
 
 

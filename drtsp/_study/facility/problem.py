@@ -8,7 +8,7 @@ import numpy as np
 
 from drtsp import facility
 from drtsp._config.schema import Config
-from drtsp._errors import InputError
+from drtsp._errors import InputError, warn
 from drtsp._study.facility.draws import FacilitySampler
 from drtsp._study.facility.geography import Geography
 from drtsp._study.facility.inputs import read_inputs
@@ -16,7 +16,8 @@ from drtsp._study.problem import Answer, Decision, Role
 from drtsp.facility._instance import site_mask
 from drtsp.facility._literal import check_literal_size, check_literal_solver
 from drtsp.facility._models import MODELS
-from drtsp.facility._solving import ball_for, check_training_samples
+from drtsp.facility._rules import Rules, conflict
+from drtsp.facility._solving import ball_for, check_model, check_training_samples
 from drtsp.solver._options import SolverOptions
 from drtsp.solver._outcome import Watcher
 
@@ -37,6 +38,7 @@ class FacilityProblem:
         self._config = config
         self.inputs = read_inputs(config)
         self.instance = self.inputs.instance
+        self.rules, self.baseline = self.inputs.rules, self.inputs.baseline
         self._sampler = FacilitySampler(self.inputs, config.samples)
         self.probabilities = self._sampler.probabilities
         self.models = [str(model) for model in config.models]
@@ -44,11 +46,23 @@ class FacilityProblem:
             availability=config.support.availability is not None,
             demand=config.support.demand or (-math.inf, math.inf),
         )
-        self._refuse_what_no_cell_could_solve()
+        train = self.samples("train", 0, self.probabilities[0])
+        self._refuse_what_no_cell_could_solve(train)
+        self._warn_if_short_of_capacity(train)
+        self.conflict = conflict(self.instance, self.rules)
+        if self.conflict:
+            warn(self.conflict)
 
     def fingerprint(self) -> Mapping[str, object]:
         instance = {name: getattr(self.instance, name) for name in _KEYED_FIELDS}
-        return {"instance": instance, **self._sampler.fingerprint()}
+        parts = {"instance": instance, **self._sampler.fingerprint()}
+        if np.isfinite(self.instance.capacity).any():
+            parts["instance.capacity"] = self.instance.capacity
+        if self.rules != Rules():
+            parts["rules"] = self.rules
+        if self._config.fixed_demand != "mean":
+            parts["fixed_demand"] = self._config.fixed_demand
+        return parts
 
     def samples(
         self, role: Role, replication: int, probability: float | None, size: int | None = None
@@ -74,6 +88,8 @@ class FacilityProblem:
             theta,
             norm=self._config.norm,
             support=self.support,
+            rules=self.rules,
+            fixed_demand=self._config.fixed_demand,
             method=self._config.method,
             solver=SolverOptions(**self._config.solver.model_dump()),
             watch=watch,
@@ -110,11 +126,19 @@ class FacilityProblem:
             decision,
             norm=self._config.norm,
             support=self.support,
+            fixed_demand=self._config.fixed_demand,
         )
 
     def build(self, model: str, theta: float, train: facility.Samples) -> Any:
         return facility.build(
-            int(model), self.instance, train, theta, norm=self._config.norm, support=self.support
+            int(model),
+            self.instance,
+            train,
+            theta,
+            norm=self._config.norm,
+            support=self.support,
+            rules=self.rules,
+            fixed_demand=self._config.fixed_demand,
         )
 
     def geography(self) -> Geography | None:
@@ -129,12 +153,22 @@ class FacilityProblem:
             self.inputs.geographic,
         )
 
-    def _refuse_what_no_cell_could_solve(self) -> None:
+    def _refuse_what_no_cell_could_solve(self, train: facility.Samples) -> None:
         config = self._config
-        train = self.samples("train", 0, self.probabilities[0])
         check_training_samples(self.instance, train, self.support)
-        if config.method == "literal":
-            for model in config.models:
-                ball = ball_for(model, max(config.theta), config.norm, self.support)
+        for model in config.models:
+            ball = ball_for(model, max(config.theta), config.norm, self.support)
+            check_model(model, self.instance, train, ball)
+            if config.method == "literal":
                 check_literal_size(model, self.instance, len(train), ball)
                 check_literal_solver(model, ball, config.solver.name)
+
+    def _warn_if_short_of_capacity(self, train: facility.Samples) -> None:
+        allowed = ~site_mask(self.instance, self.rules.excluded)
+        capacity, demand = self.instance.capacity[allowed].sum(), train.demand.sum(axis=1)
+        if allowed.any() and (short := demand > capacity * (1 + 1e-9)).any():
+            warn(
+                f"all sites that may be built can ship {capacity:,.10g}, but demand is higher in "
+                f"{short.sum():,} of {len(train):,} training samples, up to {demand.max():,.7g}; "
+                "the rest costs the emergency cost. Are both in the same unit, for the same time?"
+            )
