@@ -57,6 +57,8 @@ def init(
     if history:
         both = {"file": history, "demand_history": demand_history}
         document["samples"] = {"train": both if demand_history else history}
+    if examples:
+        document["baseline"] = list(starter_example.BASELINE)
     for override in overrides or ():
         apply_override(override, document)
     for path, text in examples.items():
@@ -82,7 +84,7 @@ def _write_config(document: dict[str, Any], out: Path) -> list[str]:
         asks_for_key = " set " in str(error) or " setting " in str(error)
         raise InputError(f"{error}{' (init takes --set KEY=VALUE)' * asks_for_key}") from None
     portable = with_paths_from(out.parent, starter.document)
-    _write_new(out, _HEADING + commented_yaml(portable, starter.comments))
+    _write_new(out, _HEADING + commented_yaml(portable, starter.comments) + starter.hints())
     return starter.guesses()
 
 

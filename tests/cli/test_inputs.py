@@ -1,11 +1,14 @@
+import math
 from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
 
+from drtsp import load_case
 from drtsp._config.loading import load_config
 from drtsp._study.problems import load_problem
 from tests.readers.saving import as_csv, as_workbook
+from tests.study.running import rows
 
 SITES = "id,fixed_cost,x,y\nA,5,0,0\nB,6,3,4\n"
 SAMPLES = "up_A,up_B,demand_A,demand_B\n1,1,1,2\n1,0,3,4\n"
@@ -123,3 +126,59 @@ def test_the_guessed_emergency_cost_makes_a_site_worth_building(drtsp):
     assert drtsp("init", "sites.csv").code == 0
     assert "Build nothing" not in (out := drtsp("run", "study.yaml", "--no-plots").out)
     assert "Recommended" in out
+
+
+def test_the_example_has_capacities_and_a_baseline_that_can_carry_the_demand(drtsp):
+    drtsp("init")
+    case = load_case("study.yaml")
+    capacity = dict(zip(case.instance.sites, case.instance.capacity, strict=True))
+    demand = case.train.demand[0].sum()
+    assert max(capacity.values()) < demand < sum(map(capacity.get, case.baseline))
+
+
+def test_init_guards_against_an_outage_that_the_log_lacks(drtsp):
+    """A never failed, so the history alone builds no backup. A tenth of its loss costs 1,000."""
+    write(
+        sites_csv="id,fixed_cost,x,y,demand\nA,50,0,0,10\nB,60,3,4,0\n",
+        log_csv="site,start,end\nB,2024-01-13,2024-01-13\nB,2024-02-20,2024-02-20\n",
+    )
+    assert drtsp("init", "sites.csv", "log.csv", "--set=instance.emergency_cost=1000").code == 0
+    drtsp("run", "study.yaml", "--out=out", "--no-plots", "--set=theta=[0, 0.1]")
+    built = {(row["model"], float(row["theta"])): row["open_sites"] for row in rows(Path("out"))}
+    assert [built["23", 0], built["23", 0.1], built["30", 0.1]] == ["A", "A|B", "A"]
+
+
+def test_init_turns_on_what_the_files_have(drtsp):
+    write(
+        sites_csv="id,fixed_cost,x,y,Max capacity,Handling (€/t),Must open\n"
+        "A,5,0,0,9,1,\nB,6,3,4,,2,x\n",
+        train_csv=SAMPLES,
+    )
+    finished = drtsp("init", "sites.csv", "train.csv")
+    assert (finished.code, "warning" in finished.err) == (0, False)
+    case = load_case("study.yaml")
+    assert case.instance.capacity.tolist() == [9, math.inf]
+    assert case.instance.unit_cost.tolist() == [[1, 7], [6, 2]]
+    assert (case.rules.required, case.fixed_demand) == (("B",), "observed")
+
+
+def test_init_asks_about_a_column_that_only_sounds_like_a_capacity(drtsp):
+    write(sites_csv="id,fixed_cost,x,y,Capacity used\nA,5,0,0,0.9\n")
+    assert "columns.capacity to 'Capacity used'" in drtsp("init", "sites.csv").err
+    assert load_config("study.yaml").instance.capacity is None
+
+
+def test_init_counts_the_sites_of_a_table_without_fixed_costs(drtsp):
+    lines = [f"s{n},{n},0,10,20,7" for n in range(8)]
+    write(sites_csv="\n".join(["id,x,y,demand,capacity,Miete", *lines]))
+    finished = drtsp("init", "sites.csv")
+    assert "instance.fixed_cost," in finished.err and "rules.count" in finished.err
+    assert "'Miete'" in Path("study.yaml").read_text()
+    case = load_case("study.yaml")
+    assert (case.instance.fixed_cost.max(), case.rules.count) == (0, 80 // 20 + 1)
+
+
+def test_init_does_not_pass_over_a_cost_that_it_cannot_place(drtsp):
+    write(sites_csv="id,x,y,fixed_operating_cost\nA,0,0,5\n")
+    finished = drtsp("init", "sites.csv")
+    assert (finished.code, "columns.fixed_cost" in finished.err) == (2, True)

@@ -1,6 +1,7 @@
 """A first config for a user's files: what they show, and a marked guess for what they cannot."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,20 +11,30 @@ import numpy as np
 from drtsp._config.files import SamplesFile
 from drtsp._config.instance import FacilityInstanceConfig
 from drtsp._config.loading import validated
-from drtsp._errors import InputError
+from drtsp._errors import InputError, printable
 from drtsp._readers.histories.outage_log import read_outages
 from drtsp._readers.histories.periods import DAY, SECOND
 from drtsp._readers.histories.roster import Roster
 from drtsp._readers.histories.samples import layout_of, read_history_table, read_observations
-from drtsp._readers.networks.sites import read_sites
+from drtsp._readers.networks.site_options import MARKS, is_called
+from drtsp._readers.networks.sites import Sites, read_sites
 from drtsp._readers.tables.dates import read_dates
+from drtsp._readers.tables.names import some
+from drtsp._readers.tables.source import Source
 from drtsp._readers.tables.synonyms import HISTORY
 from drtsp._study.facility.network import Network, read_network
+from drtsp._study.facility.site_lists import rules_for
+from drtsp.facility._rules import Rules
 
 # Samples times their width, up to which a first run takes seconds.
 _QUICK_VALUES = 2_000_000
 _COMMENTS = {
     "instance.distance": "kilometres, from latitude and longitude",
+    "instance.capacity": "CHECK: the most that a site ships, so it must have the unit of the\n"
+    "demands, and cover the same time.",
+    "instance.handling_cost": "CHECK: the column is paid for each unit that a site ships",
+    "rules.from_sites_table": "the table marks sites as required or excluded",
+    "rules.count": "CHECK: how many sites to build, since they cost nothing",
     "instance.fixed_cost_scale": "CHECK: fixed costs and demands must cover the same time, so\n"
     "take 0.0192 (1/52) for yearly costs against weekly demands.",
     "instance.cost_per_distance": "CHECK: cost of one unit of demand per unit of distance",
@@ -34,10 +45,18 @@ _COMMENTS = {
     "samples.train.to": "CHECK: the last one; quiet days count too",
     "samples.test_share": "held back, to score the final choice",
     "samples.split": "ordered: always score on later observations",
-    "models": "30: an outage as observed, and demand up to theta higher.\n"
-    "42: demand at its mean, and theta (1, 2, ...) more sites down than observed.",
+    "models": "23: also outages that were never observed. Without capacities, theta 0.1 adds a\n"
+    "tenth of the cost of losing the site that matters most.\n"
+    "30: outages as observed, and demand up to theta higher.",
+    "support.availability": "a site that was once down may still be built",
+    "fixed_demand": "in Model 23, each observation keeps its own demand",
     "theta": "How far the future may differ from the samples; 0 trusts them fully.",
     "choose_theta": "The theta with the least cost on samples that it was not fitted to.",
+}
+# Keys that no file can suggest, shown as comments.
+_HINTS = {
+    "baseline": "# baseline: [a site, another]     # today's sites, to compare ours with\n",
+    "rules": "# rules: {required: [a site], count: {max: 5}}   # also excluded, budget, groups\n",
 }
 
 
@@ -64,10 +83,16 @@ class Starter:
     def guesses(self) -> list[str]:
         return [key for key, comment in self.comments.items() if comment.startswith("CHECK")]
 
+    def hints(self) -> str:
+        return "".join(hint for key, hint in _HINTS.items() if key not in self.document)
+
 
 def complete_config(document: dict[str, Any]) -> Starter:
     """Fill in a document that names its files relative to the current folder."""
-    starter = Starter(document, {"instance.": "", "samples.": ""})
+    starter = Starter(
+        document,
+        {"instance.": "", "samples.": "", "baseline": "today's sites, to compare ours with"},
+    )
 
     def settings() -> Any:
         return validated({"theta": 0} | document, Path.cwd(), "drtsp init")
@@ -75,12 +100,14 @@ def complete_config(document: dict[str, Any]) -> Starter:
     instance = settings().instance
     if not isinstance(instance, FacilityInstanceConfig) or instance.sites is None:
         raise InputError("drtsp init writes configs for a table of sites")
-    sites = read_sites(instance.sites.source("instance.sites"))
+    source = instance.sites.source("instance.sites")
+    sites = read_sites(source, fixed_cost=0)
+    _propose_columns(starter, sites, source)
     if instance.costs is None and sites.places.geographic:
         starter.propose("instance.distance", "great_circle")
     starter.propose("instance.fixed_cost_scale", 1)
     starter.propose("instance.cost_per_distance", 1, "multiplies the costs" * bool(instance.costs))
-    network = read_network(settings().instance)
+    network = read_network(settings().instance, settings().rules.from_sites_table)
     demand, has_demand, count = network.customers.demand, False, 200
     if isinstance(history := settings().samples.train, SamplesFile):
         _propose_period(starter, history, network.roster())
@@ -101,21 +128,55 @@ def complete_config(document: dict[str, Any]) -> Starter:
             starter.propose("samples.split", "ordered")
     else:
         _propose_draws(starter, network)
+    total = len(network.customers.ids) if demand is None else demand.sum()
+    if not network.fixed_cost.any():
+        _propose_count(starter, network, rules_for(settings().rules, network.sites), total)
     if network.customers.emergency_cost is None:
         # Dear enough that a site is worth building at all.
-        total = len(network.customers.ids) if demand is None else demand.sum()
-        break_even = network.real_cost + np.median(network.fixed_cost) / (total or 1)
+        shipped = min(total, np.median(network.capacity)) or total
+        break_even = network.real_cost + np.median(network.fixed_cost) / (shipped or 1)
         starter.propose("instance.emergency_cost", _round_up(3 * float(break_even)))
     starter.propose("instance.demand_scale", "mean")
     if not has_demand and demand is not None:
         starter.propose("samples.demand", "instance", "the demand column, in every observation")
     elif not has_demand:
         starter.propose("samples.demand", 1, "CHECK: no file gives demands, so each is this")
-    starter.propose("models", [30])
+    starter.propose("models", [23, 30])
+    starter.propose("support.availability", [0, 1])
+    if has_demand:
+        starter.propose("fixed_demand", "observed")
     starter.propose("theta", {"from": 0, "to": 0.5, "step": 0.1})
     if count >= 3:
         starter.propose("choose_theta", {"method": "kfold", "folds": min(5, count - 1)})
     return starter
+
+
+def _propose_columns(starter: Starter, sites: Sites, source: Source) -> None:
+    """Turn on each column that has a known name. The check warns of the others."""
+    for name, header in sites.unused.items():
+        if name in MARKS:
+            starter.propose("rules.from_sites_table", True)
+        elif name != "fixed_cost" and (is_called(header, name) or name in source.columns):
+            starter.propose(f"instance.{name}", "instance")
+    ignored = [name for name in sites.places.reading.ignored if name not in sites.unused.values()]
+    # Beside a column that may be the fixed cost, the reader's question is better than a guess.
+    if "fixed_cost" not in sites.unused and not re.search("fix|[ck]ost", " ".join(ignored), re.I):
+        comment = "CHECK: the table has no column of fixed costs, so each site costs this."
+        if ignored:
+            comment += (
+                f"\nIf it is one of {printable(some(ignored))}, remove this key and "
+                "set instance.sites.columns.fixed_cost."
+            )
+        starter.propose("instance.fixed_cost", 0, comment)
+
+
+def _propose_count(starter: Starter, network: Network, rules: Rules, demand: float) -> None:
+    """Free sites would all be built. Guess one more than can carry the demand, and at least 3."""
+    if rules.count is None:
+        allowed = np.array([site not in rules.excluded for site in network.sites.places.ids])
+        carried = np.sort(network.capacity[allowed])[::-1].cumsum()
+        count = max(3, len(rules.required) + 1, int((carried < demand).sum()) + 2)
+        starter.propose("rules.count", min(count, int(allowed.sum())))
 
 
 def _round_up(value: float) -> float:

@@ -1,16 +1,17 @@
 """The two small files that `drtsp init` writes when it is given none. Their figures are made up."""
 
 SITES = """\
-Site,Name,Fixed cost (EUR),Latitude,Longitude,Demand
-HAM,Hamburg,91000,53.55,9.99,410
-BER,Berlin,84000,52.52,13.40,760
-CGN,Cologne,88000,50.94,6.96,690
-FRA,Frankfurt,99000,50.11,8.68,450
-LEJ,Leipzig,61000,51.34,12.37,240
-NUE,Nuremberg,70000,49.45,11.08,220
-STR,Stuttgart,95000,48.78,9.18,380
-MUC,Munich,118000,48.14,11.58,520
+Site,Name,Fixed cost (EUR),Latitude,Longitude,Demand,Capacity
+HAM,Hamburg,91000,53.55,9.99,410,1400
+BER,Berlin,84000,52.52,13.40,760,1500
+CGN,Cologne,88000,50.94,6.96,690,1500
+FRA,Frankfurt,99000,50.11,8.68,450,1800
+LEJ,Leipzig,61000,51.34,12.37,240,1100
+NUE,Nuremberg,70000,49.45,11.08,220,1200
+STR,Stuttgart,95000,48.78,9.18,380,1400
+MUC,Munich,118000,48.14,11.58,520,1600
 """
+BASELINE = ("Hamburg", "Frankfurt", "Munich")
 
 OUTAGES = """\
 Site,Start,End,Cause
