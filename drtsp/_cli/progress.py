@@ -19,8 +19,8 @@ _SHOWN_GAPS = 4
 
 
 class Progress:
-    def __init__(self, total: int) -> None:
-        self._total, self._done = total, 0
+    def __init__(self, total: int, what: str = "cells") -> None:
+        self._total, self._what, self._done = total, what, 0
         self._start = self._last_line = time.monotonic()
         self._gaps: dict[Task, str] = {}
         # Gaps from a cluster, and the bar's redrawing, come from other threads.
@@ -57,16 +57,17 @@ class Progress:
             self._gaps[task] = f"{model}θ = {task.theta:g}, replication {task.replication}: {gap}"
             self._log()
 
-    def finished(self, task: Task) -> None:
+    def finished(self, task: Task | None = None) -> None:
         with self._lock:
             self._done += 1
-            self._gaps.pop(task, None)
+            if task:
+                self._gaps.pop(task, None)
             self._log()
 
     def _lines(self) -> list[str]:
         with self._lock:
             elapsed = time.monotonic() - self._start
-            status = f"{self._done:,} of {self._total:,} cells in {_clock(elapsed)}"
+            status = f"{self._done:,} of {self._total:,} {self._what} in {_clock(elapsed)}"
             if self._done:
                 status += f", about {_clock(elapsed * (self._total / self._done - 1))} left"
             return [status, *list(self._gaps.values())[:_SHOWN_GAPS]]

@@ -58,6 +58,7 @@ def run(
         backend = _backend(jobs, scheduler, stack)
         stack.enter_context(_resumable(folder))
         _solve(study, backend)
+        _explain(study)
         status = _report(folder, plots=not no_plots, paint=paint)
     raise typer.Exit(status)
 
@@ -125,6 +126,15 @@ def _solve(study: "Study", backend: "Backend") -> None:
             progress.finished(task)
 
 
+def _explain(study: "Study") -> None:
+    from drtsp._cli.progress import Progress
+
+    if networks := study.unexplained():
+        with Progress(len(networks), "networks explained") as progress:
+            for _ in study.explain(networks):
+                progress.finished()
+
+
 def _report(folder: "ResultFolder", *, plots: bool, paint: Painter | None = None) -> int:
     painted = paint(folder.path) if paint else None
     from drtsp._study.results import Results
@@ -138,7 +148,10 @@ def _report(folder: "ResultFolder", *, plots: bool, paint: Painter | None = None
     with suppress(BrokenPipeError):
         typer.echo(table, nl=False)
     proved, total = results.stored - results.unproved.total(), results.stored + results.missing
-    _say(f"{proved:,} of {total:,} cells are proved optimal. Results are in {folder.path}.")
+    outcome = f"{proved:,} of {total:,} cells are proved optimal"
+    if infeasible := results.unproved["infeasible"]:
+        outcome += f", and {infeasible:,} infeasible"
+    _say(f"{outcome}. Results are in {folder.path}.")
     return 0 if results.all_proved else 1
 
 

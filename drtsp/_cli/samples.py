@@ -55,13 +55,27 @@ def evaluate(
     probability: ProbabilityChoice = None,
     replication: ReplicationChoice = 0,
     overrides: Overrides = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write networks.csv, flows.csv and site_use.csv here."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that differ.")] = False,
+    no_explanation: Annotated[
+        bool, typer.Option("--no-explanation", help="Only score the sites, which is quicker.")
+    ] = False,
 ) -> None:
-    """Score a given decision on the training and test samples."""
+    """Score a given decision on the training and test samples, and explain a set of sites."""
+    from drtsp._study.facility.explaining import compare_with_baseline
     from drtsp._study.facility.problem import FacilityProblem
     from drtsp._study.problems import load_study
     from drtsp._study.splits import only_train_size, train_and_test
     from drtsp.report._csv_table import csv_text
+    from drtsp.report._network_csv import network_files
+    from drtsp.report._networks import given_sections
+    from drtsp.report._terminal import explanation_text
 
+    if out and no_explanation:
+        raise InputError("give --out or --no-explanation, not both")
     config, problem = load_study(config_name, overrides, probability)
     if isinstance(problem, FacilityProblem):
         if sites is None or values:
@@ -69,16 +83,27 @@ def evaluate(
         given = dict.fromkeys(_site_ids(sites, problem.instance.sites), 1.0)
     elif sites is not None or not values:
         raise InputError("give a general problem's decision with --value LABEL=NUMBER")
+    elif out:
+        raise InputError("--out writes the flows of facility location, not of a general problem")
     else:
         given = dict(map(_labelled_value, values))
-    decision, records = problem.checked_decision(given), []
+    decision, records, compared = problem.checked_decision(given), [], []
     for p in problem.probabilities:
         sets = train_and_test(config, problem, replication, p, only_train_size(config))
         for role, samples in zip(("train", "test"), sets, strict=True):
             if len(samples):
                 scores = _scores(problem.costs(decision, samples), config.confidence)
                 records.append({"samples": role, "disruption_probability": p, **scores})
+        if isinstance(problem, FacilityProblem) and not no_explanation:
+            compared.append(compare_with_baseline(problem, decision, p, sets, config.confidence))
+    if out:
+        write_files(
+            {out / name: text for name, text in network_files(compared).items()}, force=force
+        )
     typer.echo(csv_text(records), nl=False)
+    if compared:
+        # Scripts read standard output as one CSV table.
+        typer.echo("\n" + explanation_text(given_sections(compared)), nl=False, err=True)
     raise typer.Exit(1 if any(record["infeasible"] for record in records) else 0)
 
 

@@ -45,6 +45,12 @@ class Cell:
         return self.status is Status.OPTIMAL and self.exact
 
     @property
+    def open_sites(self) -> tuple[str, ...] | None:
+        """A facility cell's network; None if it has no decision, or scoring that failed."""
+        failed = self.decision is None or self.status is Status.FAILED
+        return None if failed else tuple(self.decision or ())
+
+    @property
     def shortfall(self) -> str:
         """Why it is not proved: its status, or that it is only a bound."""
         return "bound" if self.status is Status.OPTIMAL else str(self.status)

@@ -4,6 +4,7 @@ import functools
 import os
 import zipfile
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from drtsp._study.facility.geography import Geography
 from drtsp._study.plan import Plan, Task
 from drtsp._study.rows import Row
 from drtsp._study.storage.folder import ResultFolder
+from drtsp.facility._explanation import Explanation
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Results:
     """
 
     def __init__(self, folder: ResultFolder) -> None:
-        self._path = folder.path
+        self._folder = folder
         self.manifest = folder.manifest()
         self.plan = plan = self.manifest.plan
         self.sweeps = [Sweep(*sweep) for sweep in plan.sweeps()]
@@ -83,11 +85,14 @@ class Results:
     def geography(self) -> Geography | None:
         if self.manifest.geography is None:
             return None
-        path = self._path / "cells" / Path(self.manifest.geography).name
+        path = self._folder.path / "cells" / Path(self.manifest.geography).name
         try:
             return Geography.read(path)
         except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
             raise InputError(f"{path}: the map's data is damaged; run the config again") from None
+
+    def explanation(self, probability: float | None, sites: Iterable[str]) -> Explanation | None:
+        return self._folder.load_explanation(self.plan, probability, sites)
 
     def _add_curve(self, folder: ResultFolder, sweep: Sweep, replication: int) -> None:
         plan = self.plan

@@ -1,20 +1,30 @@
-"""Solve the cells that a result folder lacks, and store each as it finishes."""
+"""Solve the cells that a result folder lacks, store each as it finishes, and explain them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
 
 from drtsp._config.schema import Config
 from drtsp._study.cells import Cell, CellSolver, GapListener
+from drtsp._study.facility.explaining import baseline_sites, scoring_samples
 from drtsp._study.facility.problem import FacilityProblem
 from drtsp._study.plan import Task, make_plan
-from drtsp._study.problem import Problem
-from drtsp._study.splits import check_splits
+from drtsp._study.problem import Problem, Role
+from drtsp._study.results import Results
+from drtsp._study.splits import check_splits, train_and_test
 from drtsp._study.storage.digests import digest
 from drtsp._study.storage.folder import Archived, ResultFolder
 from drtsp._study.storage.manifest import make_manifest
+from drtsp._study.summary import typical_choice
 from drtsp._study.workers import Finished
+from drtsp.facility._explanation import explain
+from drtsp.facility._samples import Samples
 
 Backend = Callable[[CellSolver, Sequence[Task], GapListener], Finished]
+# A set of open sites, with the disruption probability at which it is explained.
+NetworkAt = tuple[float | None, tuple[str, ...]]
 
 
 class Study:
@@ -24,12 +34,18 @@ class Study:
         check_splits(config, problem)
         self.plan = make_plan(config, problem)
         self._folder, self._solver = folder, CellSolver(config, problem)
-        sites, self._geography = None, None
+        self._config, self._problem, self._geography = config, problem, None
+        self._manifest = manifest = make_manifest(name, config, self.plan)
+        manifest.test_is_training = _test_is_training(config, problem)
         if isinstance(problem, FacilityProblem):
-            sites = dict(zip(problem.instance.sites, problem.instance.names, strict=True))
-            self._geography = problem.geography()
-        self._manifest = make_manifest(name, config, self.plan, sites)
-        self._manifest.test_is_training = _test_is_training(config, problem)
+            instance = problem.instance
+            manifest.sites = dict(zip(instance.sites, instance.names, strict=True))
+            manifest.customers_are_sites = instance.customers is instance.sites
+            manifest.explained_on = self._scoring_samples(problem.probabilities[0])[0]
+            manifest.baseline = baseline_sites(problem)
+            if geography := problem.geography():
+                capacitated = bool(np.isfinite(instance.capacity).any())
+                self._geography = replace(geography, capacitated=capacitated)
 
     def begin(self) -> Archived | None:
         return self._folder.begin(self._manifest, self._geography)
@@ -48,6 +64,41 @@ class Study:
                 if not _is_worse(cell, self._folder.load(key)):
                     self._folder.store(key, cell)
                 yield task, cell
+
+    def unexplained(self) -> list[NetworkAt]:
+        """Of the baseline, the first replication's networks and the recommended ones."""
+        if not self._manifest.explained_on:
+            return []
+        plan, folder = self.plan, self._folder
+        cells = [
+            (task.probability, folder.load(plan.key(task)))
+            for task in plan.tasks()
+            if task.replication == 0 and task.fold is None
+        ]
+        if plan.replications > 1:
+            cells += [(s.probability, typical_choice(s)) for s in Results(folder).sweeps]
+        wanted = [(p, self._manifest.baseline) for p in plan.probabilities]
+        wanted += [(p, cell.open_sites) for p, cell in cells if cell]
+        return [
+            (p, sites)
+            for p, sites in dict.fromkeys(wanted)
+            if sites is not None and not folder.load_explanation(plan, p, sites)
+        ]
+
+    def explain(self, networks: Sequence[NetworkAt]) -> Iterator[None]:
+        """Store their explanations, with a pause after each."""
+        assert isinstance(self._problem, FacilityProblem)
+        for probability in dict.fromkeys(p for p, _ in networks):
+            _, samples = self._scoring_samples(probability)
+            for sites in (sites for p, sites in networks if p == probability):
+                explanation = explain(self._problem.instance, samples, sites)
+                self._folder.store_explanation(self.plan, probability, sites, explanation)
+                yield
+
+    def _scoring_samples(self, probability: float | None) -> tuple[Role, Samples]:
+        """Every training size has the same test samples, and the largest holds the smaller."""
+        draw = 0, probability, self.plan.sizes[-1]
+        return scoring_samples(*train_and_test(self._config, self._problem, *draw))
 
 
 def count_cells(config: Config, problem: Problem) -> int:

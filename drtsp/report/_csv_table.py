@@ -1,6 +1,7 @@
 """The CSV files of a result folder, at full precision."""
 
 import csv
+import functools
 import io
 import json
 import math
@@ -61,6 +62,8 @@ def samples_text(header: Sequence[str], values: np.ndarray) -> str:
     return text.getvalue()
 
 
+# flows.csv repeats a few texts very many times.
+@functools.lru_cache(maxsize=1024)
 def inert(text: str) -> str:
     """Text that no spreadsheet runs as a formula."""
     return text if _NUMBER.fullmatch(text) else _FORMULA.sub(r"\1'", text)

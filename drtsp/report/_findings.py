@@ -4,18 +4,17 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
+from drtsp._study.facility.comparison import comparisons
 from drtsp._study.results import Results, Sweep
 from drtsp._study.rows import Row
 from drtsp._study.summary import chosen_rows, summarise, typical_choice
 from drtsp.report._wording import (
-    amount,
     at_most,
     counted,
     decision_items,
+    grouped,
     infeasible_text,
-    interval,
     level,
-    objective_text,
     percent,
     setting,
     sweep_label,
@@ -89,9 +88,17 @@ def cautions(results: Results) -> list[str]:
             f"Unfinished: {results.stored:,} of {total:,} cells are stored. "
             "Run the same command again to solve the rest."
         )
-    if results.unproved:
-        causes = ", ".join(f"{count:,} {cause}" for cause, count in results.unproved.items())
-        found.append(f"Not proved optimal: {counted(results.unproved.total(), 'cell')} ({causes}).")
+    elif unexplained := sum(comparison.unexplained for comparison in comparisons(results)):
+        found.append(
+            f"The comparison lacks {counted(unexplained, 'network')}. "
+            "Run the same command again to complete it."
+        )
+    unproved = results.unproved.copy()
+    if results.manifest.sites is not None and (count := unproved.pop(Status.INFEASIBLE, 0)):
+        found.append(f"In {counted(count, 'cell')}, no set of sites meets the rules.")
+    if unproved:
+        causes = ", ".join(f"{count:,} {cause}" for cause, count in unproved.items())
+        found.append(f"Not proved optimal: {counted(unproved.total(), 'cell')} ({causes}).")
         if any(row.decision is not None and not row.proved for row in results.rows):
             found[-1] += (
                 " A value marked ≤ is only an upper bound on the optimum; results.csv has the "
@@ -141,7 +148,16 @@ def notes(results: Results) -> list[str]:
 def _recommendation(results: Results, sweep: Sweep) -> Recommendation:
     label, row = sweep_label(results, sweep), typical_choice(sweep)
     caveats = []
-    if not all(row.proved for curve in sweep.curves for row in curve.rows.values()):
+    rows = [row for curve in sweep.curves for row in curve.rows.values()]
+    if results.manifest.sites is not None:
+        # That no network is allowed has been proved, and leaves no doubt about the choice.
+        allowed = [row for row in rows if row.status is not Status.INFEASIBLE]
+        if rows and not allowed:
+            note = rows[0].note.rstrip(".")
+            conflict = [f"{note[0].upper()}{note[1:]}."] if note else []
+            return Recommendation(label, "no set of sites meets the rules", None, [], conflict)
+        rows = allowed
+    if not all(row.proved for row in rows):
         caveats = ["Not every θ was solved to a proved optimum, which may change the choice."]
     if results.plan.replications > 1:
         caveats = _empty_replications(results, sweep) + caveats
@@ -164,13 +180,17 @@ def _recommendation(results: Results, sweep: Sweep) -> Recommendation:
 
 
 def _facts(results: Results, row: Row) -> list[str]:
-    facts = [f"Worst-case expected cost {objective_text(row)}."]
+    def cost(value: float) -> str:
+        return grouped(value, abs(row.objective))
+
+    promised = cost(row.objective) if row.proved else f"≤ {cost(row.objective)} ({row.shortfall})"
+    facts = [f"Worst-case expected cost {promised}."]
     if row.test_infeasible:
         facts.append(f"Test samples: {infeasible_text(row)}.")
     elif not math.isnan(row.test_mean):
-        ends = interval(row.ci_low, row.ci_high)
+        ends = cost(row.ci_low) and f"{cost(row.ci_low)} to {cost(row.ci_high)}"
         ends = ends and f", {level(results.plan.confidence)} interval {ends}"
-        facts.append(f"Test cost {amount(row.test_mean)}{ends}.")
+        facts.append(f"Test cost {cost(row.test_mean)}{ends}.")
     return facts
 
 
@@ -188,8 +208,9 @@ def _replicated_facts(results: Results, sweep: Sweep, row: Row) -> list[str]:
         rows, scope = sweep.at(row.theta), "With this θ in every replication"
     summary = summarise(sweep, rows, results.plan.confidence)
     if not math.isnan(summary.test_mean):
+        mean = grouped(summary.test_mean, abs(summary.test_mean))
         facts.append(
-            f"{scope}, the mean test cost is {amount(summary.test_mean)}"
+            f"{scope}, the mean test cost is {mean}"
             f" and the objective covers it in {percent(summary.reliability)} of them."
         )
     return facts

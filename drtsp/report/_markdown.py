@@ -1,4 +1,4 @@
-"""`results.md`: the table as the paper lays it out."""
+"""`results.md`: the networks side by side, and the table as the paper lays it out."""
 
 import re
 
@@ -6,6 +6,7 @@ from drtsp._errors import printable
 from drtsp._study.results import Results
 from drtsp.report import _findings as findings
 from drtsp.report import _tables as tables
+from drtsp.report._networks import Section, study_sections
 from drtsp.report._tables import Table
 
 # A bracket is only markup where a link's target could follow it, or where it opens a footnote.
@@ -15,6 +16,8 @@ _MARKUP = re.compile(r"[\\`*_{}<>|#&$~@!^]|\](?=[(\[:])|:(?=\S)|(?<=www)\.")
 def markdown(results: Results) -> str:
     replications = results.plan.replications
     blocks = [f"**{escaped(caution)}**" for caution in findings.cautions(results)]
+    for section in study_sections(results):
+        blocks += _network_blocks(section)
     if replications > 1:
         blocks += ["# Summary", escaped(tables.summary_text(results))]
         for sweep in results.sweeps:
@@ -32,6 +35,17 @@ def markdown(results: Results) -> str:
 
 def escaped(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", printable(text))
+
+
+def _network_blocks(section: Section) -> list[str]:
+    title, overview = _titled("#", section.overview)
+    blocks = [title, *map(escaped, section.findings), overview, escaped(section.key)]
+    blocks += _titled("##", section.split)
+    details = [detail for detail in section.details if detail.prominent and detail.sites.rows]
+    for detail in details:
+        blocks += _titled("##", detail.sites)
+    key = f"{section.detail_key} flows.csv says who serves each customer."
+    return blocks + [escaped(key)] * bool(details)
 
 
 def _bullet(advice: findings.Recommendation) -> str:

@@ -11,6 +11,7 @@ from drtsp._errors import printable
 from drtsp._study.results import Results
 from drtsp.report import _findings as findings
 from drtsp.report import _tables as tables
+from drtsp.report._networks import study_sections
 from drtsp.report._plots.figures import Drawn
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ def page(results: Results, figures: Sequence[Drawn]) -> str:
         manifest=manifest,
         is_general=manifest.sites is None,
         cautions=findings.cautions(results),
+        sections=study_sections(results),
         recommendations=findings.recommendations(results),
         method=findings.method_text(results),
         summary_text=tables.summary_text(results),

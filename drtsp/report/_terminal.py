@@ -1,6 +1,7 @@
 """The compact table for standard output."""
 
 import io
+from collections.abc import Sequence
 
 from rich import box
 from rich.console import Console
@@ -11,14 +12,19 @@ from drtsp._errors import printable
 from drtsp._study.results import Results
 from drtsp.report import _findings as findings
 from drtsp.report import _tables as tables
+from drtsp.report._networks import Section, study_sections
 from drtsp.report._tables import Table
 
 WIDTH = 100
+_MOST_NETWORKS = 5
 
 
 def terminal_text(results: Results) -> str:
-    page = io.StringIO()
-    console = Console(file=page, width=WIDTH, color_system=None, legacy_windows=False)
+    page, console = _console()
+    if sections := study_sections(results, _MOST_NETWORKS, brief=True):
+        for section in sections:
+            _print_overview(console, section)
+        console.print(_text(sections[0].key), end="\n\n")
     replicated = results.plan.replications > 1
     for sweep, advice in zip(results.sweeps, findings.recommendations(results), strict=True):
         table = (tables.summary_table if replicated else tables.compact_table)(results, sweep)
@@ -38,6 +44,36 @@ def terminal_text(results: Results) -> str:
         *findings.cautions(results),
     ):
         console.print(_text(paragraph))
+    return _stripped(page)
+
+
+def explanation_text(sections: Sequence[Section]) -> str:
+    """All that is known of the few networks that `evaluate` scores."""
+    page, console = _console()
+    for section in sections:
+        _print_overview(console, section)
+        given = section.details[-1]
+        for table in (section.split, given.sites, given.customers):
+            if table.rows:
+                console.print(_text(table.title), _laid_out(table), "")
+    console.print(_text(sections[-1].key), _text(sections[-1].detail_key), sep="\n")
+    return _stripped(page)
+
+
+def _print_overview(console: Console, section: Section) -> None:
+    console.print(_text(section.overview.title))
+    console.print(_laid_out(section.overview))
+    for sentence in section.findings:
+        console.print(_text(sentence))
+    console.print()
+
+
+def _console() -> tuple[io.StringIO, Console]:
+    page = io.StringIO()
+    return page, Console(file=page, width=WIDTH, color_system=None, legacy_windows=False)
+
+
+def _stripped(page: io.StringIO) -> str:
     return "".join(f"{line.rstrip()}\n" for line in page.getvalue().splitlines())
 
 

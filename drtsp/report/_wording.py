@@ -1,6 +1,7 @@
 """Numbers, labels and decisions as plain text. Each format escapes it in its own way."""
 
 import math
+from collections.abc import Mapping
 
 from drtsp._study.cells import Cell
 from drtsp._study.results import Results, Sweep
@@ -16,6 +17,32 @@ def amount(value: float, sign: str = "", scale: float = 0) -> str:
     if abs(value) >= 100 or abs(scale) >= 100 or value == 0:
         return f"{value + 0.0:{sign if value else ''}.2f}"
     return f"{value:{sign}#.5g}"
+
+
+def grouped(value: float, scale: float, sign: str = "") -> str:
+    """With thousands separators, and the decimals that show four or more digits of `scale`.
+
+    >>> grouped(1234567.8, 1e6), grouped(-3.14159, 50, "+"), grouped(0.01234, 0.05)
+    ('1,234,568', '-3.14', '0.01234')
+    """
+    if not math.isfinite(value + scale):
+        return amount(value, sign)
+    decimals = 0 if scale >= 1000 else 2 if scale >= 10 or not scale else 3 - _magnitude(scale)
+    return f"{value + 0.0:{sign if value else ''},.{decimals}f}"
+
+
+def _magnitude(value: float) -> int:
+    return math.floor(math.log10(value))
+
+
+def fine_percent(share: float) -> str:
+    """To a tenth, and never rounded to nothing or to everything."""
+    if math.isnan(share):
+        return ""
+    share = round(share, 9)
+    if share in (0, 1):
+        return f"{share:.0%}"
+    return "<0.1%" if share < 0.001 else ">99.9%" if 0.999 < share < 1 else f"{share:,.1%}"
 
 
 def setting(value: float | None) -> str:
@@ -76,7 +103,11 @@ def decision_items(results: Results, cell: Cell, *, names: bool = False) -> list
 
 
 def site_label(results: Results, site: str) -> str:
-    name = (results.manifest.sites or {}).get(site) or site
+    return named(results.manifest.sites or {}, site)
+
+
+def named(names: Mapping[str, str], site: str) -> str:
+    name = names.get(site) or site
     return site if name == site else f"{name} ({site})"
 
 

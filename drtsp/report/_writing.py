@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from drtsp._study.facility.comparison import comparisons
 from drtsp._study.results import Results
 from drtsp._study.storage.atomic import write_atomically
-from drtsp._study.storage.folder import REPORTS
+from drtsp._study.storage.folder import report_names
 from drtsp.report._csv_table import csv_files
 from drtsp.report._latex import latex
 from drtsp.report._markdown import markdown
+from drtsp.report._network_csv import network_files
 from drtsp.report._page import page, template
 from drtsp.report._plots.figures import Drawn, figures
 
@@ -27,7 +29,9 @@ def write_reports(
     `painted` waits for figures that are being drawn elsewhere.
     """
     texts = {**csv_files(results), "results.md": markdown(results), "results.tex": latex(results)}
-    for name in REPORTS:
+    if results.manifest.explained_on:
+        texts |= network_files(comparisons(results))
+    for name in report_names(results.manifest):
         if name in texts:
             write_atomically(folder / name, texts[name])
         else:

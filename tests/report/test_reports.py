@@ -101,7 +101,7 @@ def test_the_page_escapes_names_and_fetches_nothing(folder):
     assert "<script" not in page
     assert all(name in html.unescape(page) for name in NAMES.values())
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:"}
-    assert page.index("Zürich") < page.index("<table") < page.index("<img")
+    assert page.index("Zürich") < page.index("<img") < page.index("Opt. val.")
     for name in ("objective", "reliability", "difference", "map"):
         assert (folder / f"plots/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (folder / f"plots/{name}.pdf").read_bytes().startswith(b"%PDF")

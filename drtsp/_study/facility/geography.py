@@ -16,6 +16,8 @@ class Geography:
     unit_cost: np.ndarray  # (T, S)
     emergency_cost: np.ndarray  # (T,)
     geographic: bool
+    # With capacities, the nearest open site need not be the one that serves.
+    capacitated: bool = False
 
     def nearest_open(self, is_open: np.ndarray) -> np.ndarray:
         """(T,) the site that serves each customer when all work; -1 for the emergency facility."""
@@ -30,4 +32,5 @@ class Geography:
     @classmethod
     def read(cls, path: Path) -> "Geography":
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            return cls(**{**arrays, "geographic": bool(arrays["geographic"])})
+            flags = {name: bool(array) for name, array in arrays.items() if not array.ndim}
+            return cls(**{**arrays, **flags})

@@ -4,7 +4,7 @@ import itertools
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -14,9 +14,11 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from drtsp._errors import InputError
 from drtsp._study.cells import Cell
 from drtsp._study.facility.geography import Geography
+from drtsp._study.plan import Plan
 from drtsp._study.storage.atomic import PARTIAL, write_atomically
 from drtsp._study.storage.digests import digest
 from drtsp._study.storage.manifest import FORMAT, Manifest
+from drtsp.facility._explanation import Explanation
 
 MANIFEST = "study.json"
 FIGURES = ("objective", "reliability", "difference", "map")
@@ -26,6 +28,12 @@ REPORTS = (
     *("choices.csv", "validation.csv", "summary.csv", "open_frequency.csv"),
     *(f"plots/{figure}.{kind}" for figure in FIGURES for kind in ("pdf", "png")),
 )
+NETWORK_REPORTS = ("networks.csv", "flows.csv", "site_use.csv")
+
+
+def report_names(manifest: Manifest | None) -> tuple[str, ...]:
+    """In a study without explanations, a file such as flows.csv is the user's own."""
+    return REPORTS + NETWORK_REPORTS if manifest and manifest.explained_on else REPORTS
 
 
 class Archived(NamedTuple):
@@ -40,6 +48,13 @@ class _Record(BaseModel):
 
     key: str
     cell: Cell
+
+
+class _ExplanationRecord(BaseModel):
+    model_config = ConfigDict(ser_json_inf_nan="strings")
+
+    key: str
+    explanation: Explanation
 
 
 class ResultFolder:
@@ -90,22 +105,27 @@ class ResultFolder:
 
     def begin(self, manifest: Manifest, geography: Geography | None) -> Archived | None:
         """Make this the folder's study. Results that it does not extend are moved aside first."""
-        for name in (MANIFEST, *REPORTS):
+        reports = report_names(manifest)
+        for name in (MANIFEST, *reports):
             if str((self.path / name).resolve()) in manifest.files:
                 raise InputError(f"{self.path / name} is an input; use another --out")
         old = self._read_manifest()
         changes = manifest.plan.changes_since(old.plan) if old else []
         archived = None
-        if old and not changes:
+        foreign = set(reports) - set(report_names(old))
+        if old and not changes and not any((self.path / name).exists() for name in foreign):
             known = [versions for versions in old.versions if versions not in manifest.versions]
             manifest.versions = known + manifest.versions
-        elif any((self.path / name).exists() for name in (MANIFEST, *REPORTS)):
-            archived = Archived(self._archive(old), changes)
+            if old.baseline != manifest.baseline:
+                # A run that is interrupted must not leave reports of the old baseline.
+                self._remove(reports)
+        elif any((self.path / name).exists() for name in (MANIFEST, *reports)):
+            archived = Archived(self._archive(old, {*reports, *report_names(old)}), changes)
         if geography:
             manifest.geography = f"map-{digest(geography)[:32]}.npz"
             write_atomically(self.path / "cells" / manifest.geography, geography.to_bytes())
         write_atomically(self.path / MANIFEST, manifest.model_dump_json(indent=1) + "\n")
-        for leftover in (self.path / "cells").glob(f".*{PARTIAL}"):
+        for leftover in (self.path / "cells").rglob(f".*{PARTIAL}"):
             leftover.unlink()
         return archived
 
@@ -121,17 +141,47 @@ class ResultFolder:
         record = _Record(key=key, cell=cell)
         write_atomically(self._cell_path(key), record.model_dump_json() + "\n")
 
+    def load_explanation(
+        self, plan: Plan, probability: float | None, sites: Iterable[str]
+    ) -> Explanation | None:
+        """None for one that is absent or damaged, so that it is made again."""
+        path = self._explanation_path(plan, probability, sites)
+        try:
+            record = _ExplanationRecord.model_validate_json(path.read_bytes())
+        except (FileNotFoundError, ValidationError):
+            return None
+        return record.explanation if record.key == path.stem else None
+
+    def store_explanation(
+        self, plan: Plan, probability: float | None, sites: Iterable[str], explanation: Explanation
+    ) -> None:
+        path = self._explanation_path(plan, probability, sites)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        record = _ExplanationRecord(key=path.stem, explanation=explanation)
+        write_atomically(path, record.model_dump_json() + "\n")
+
+    def _explanations(self, plan: Plan) -> Path:
+        """The largest training size counts, because its samples stand in for absent test ones."""
+        return self.path / "cells" / f"networks-{digest([plan.inputs, plan.sizes[-1]])[:16]}"
+
+    def _explanation_path(
+        self, plan: Plan, probability: float | None, sites: Iterable[str]
+    ) -> Path:
+        directory = self._explanations(plan)
+        return directory / f"{digest([directory.name, probability, sorted(sites)])[:32]}.json"
+
     def _cell_path(self, key: str) -> Path:
         return self.path / "cells" / f"{key}.json"
 
-    def _archive(self, old: Manifest | None) -> Path:
+    def _archive(self, old: Manifest | None, reports: set[str]) -> Path:
         """A whole result folder under earlier/. Nothing is removed until it is complete."""
         earlier = self.path / "earlier"
         partial = earlier / PARTIAL
         shutil.rmtree(partial, ignore_errors=True)
-        sources = [self.path / name for name in (MANIFEST, *REPORTS)]
+        sources = [self.path / name for name in (MANIFEST, *reports)]
         if old:
             sources += [self._cell_path(old.plan.key(task)) for task in old.plan.tasks()]
+            sources += self._explanations(old.plan).glob("*.json")
             if old.geography:
                 sources.append(self.path / "cells" / Path(old.geography).name)
         for source in filter(Path.is_file, sources):
@@ -144,6 +194,9 @@ class ResultFolder:
                 shutil.copyfile(source, target)
         free = next(path for n in itertools.count(1) if not (path := earlier / str(n)).exists())
         partial.rename(free)
-        for name in REPORTS:
-            (self.path / name).unlink(missing_ok=True)
+        self._remove(reports)
         return free
+
+    def _remove(self, names: Iterable[str]) -> None:
+        for name in names:
+            (self.path / name).unlink(missing_ok=True)

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict
 
 from drtsp._config.schema import Config
 from drtsp._study.plan import Plan
+from drtsp._study.problem import Role
 
 FORMAT = 1
 _PACKAGES = ("drtsp", "numpy", "scipy", "numba", "pyomo", "highspy", "matplotlib")
@@ -31,15 +32,21 @@ class Manifest(BaseModel):
     plan: Plan
     # Names by id, in the instance's order; None for a general problem.
     sites: dict[str, str] | None = None
+    # Whether one table gave both, so that a customer has its site's name.
+    customers_are_sites: bool = False
     # The name of the file that holds the map's data.
     geography: str | None = None
     # Whether replications reuse the observations of a file.
     shared_observations: bool = False
     # Whether the test samples are those of the training file, or are resampled from them.
     test_is_training: bool = False
+    # The samples that networks are explained on; None for a general problem and in release 0.1.
+    explained_on: Role | None = None
+    # The site ids of today's network. It is no part of the plan, as no cell depends on it.
+    baseline: tuple[str, ...] | None = None
 
 
-def make_manifest(name: str, config: Config, plan: Plan, sites: dict[str, str] | None) -> Manifest:
+def make_manifest(name: str, config: Config, plan: Plan) -> Manifest:
     unused = {"models": True, "support": True} if config.is_general else None
     resolved = config.model_dump(exclude=unused)
     return Manifest(
@@ -49,7 +56,6 @@ def make_manifest(name: str, config: Config, plan: Plan, sites: dict[str, str] |
         files={str(path): _file_hash(path) for path in _paths(resolved)},
         versions=[package_versions()],
         plan=plan,
-        sites=sites,
         shared_observations=plan.sizes == [None] or not isinstance(config.samples.test, int),
     )
 

@@ -11,9 +11,11 @@ import numpy as np
 from drtsp._study.results import Results
 from drtsp.report._findings import is_tested
 from drtsp.report._plots.curves import plot_difference, plot_objective, plot_reliability
-from drtsp.report._plots.site_map import map_shape, mapped_row, plot_map
+from drtsp.report._plots.site_map import MAP_CAPTION, map_shape, mapped_row, plot_map, plot_network
+from drtsp.report._wording import setting
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 12
@@ -81,7 +83,7 @@ def _wanted(
     if not any(row.decision is not None for row in results.rows):
         return
     draws = [{"probability": p, "train_size": n} for p in plan.probabilities for n in plan.sizes]
-    sweeps = [
+    sweeps: list[dict[str, Any]] = [
         {"model": sweep.model, "probability": sweep.probability, "train_size": sweep.size}
         for sweep in results.sweeps
         if mapped_row(sweep)
@@ -102,8 +104,20 @@ def _wanted(
         )
         yield "reliability", caption, plot_reliability, draws
     if results.geography:
-        caption = "The open sites, and who serves each customer when every site works."
-        yield "map", caption, plot_map, sweeps
+        caption = MAP_CAPTION
+        if not results.manifest.explained_on:
+            caption = "The open sites, and who serves each customer when every site works."
+        if (baseline := results.manifest.baseline) is not None:
+            p = plan.probabilities[0]
+            title = "Baseline" + f", p = {setting(p)}" * (p is not None)
+            sweeps = [{"sites": baseline, "probability": p, "title": title}, *sweeps]
+        yield "map", caption, _map_panel, sweeps
+
+
+def _map_panel(results: Results, ax: "Axes", **panel: Any) -> "Axes":
+    return (
+        plot_network(results, ax, **panel) if "sites" in panel else plot_map(results, ax, **panel)
+    )
 
 
 def _figure(results: Results, plot: Callable[..., Any], panels: list[dict[str, Any]]) -> "Figure":
@@ -114,10 +128,10 @@ def _figure(results: Results, plot: Callable[..., Any], panels: list[dict[str, A
     rows = math.ceil(len(panels) / columns)
     width, height = (_WIDTH, _HEIGHT) if columns > 1 else (1.3 * _WIDTH, 1.2 * _HEIGHT)
     left, bottom, keys = 0.75, 0.48, len(results.plan.radii) + _MOST_EXTRA_KEYS
-    if plot is plot_map and results.geography:
-        left, bottom, keys = 0.1, 0.05, 1
+    if plot is _map_panel and results.geography:
+        left, bottom, keys = 0.1, 0.05, 6
         height = 0.35 + width * min(max(map_shape(results.geography), 0.4), 1)
-    keys_across = 6 if columns > 1 else 4 if plot is plot_map else 3
+    keys_across = 6 if columns > 1 else 3
     footer = 0.1 + 0.2 * math.ceil(keys / keys_across)
     total = columns * width, rows * height + footer
     figure = Figure(figsize=total)

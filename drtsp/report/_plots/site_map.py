@@ -1,23 +1,43 @@
 """The map of open sites, and of whom they serve."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Collection
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from drtsp._errors import InputError, printable
+from drtsp._errors import InputError
 from drtsp._study.facility.geography import Geography
 from drtsp._study.results import Results, Sweep
 from drtsp._study.rows import Row
 from drtsp._study.summary import typical_choice
+from drtsp.report._networks import network_labels
 from drtsp.report._plots.drawing import COLOURS, GREY, axes_or_new, matching_sweeps
+from drtsp.report._plots.labels import drawable_label, place_labels
 from drtsp.report._wording import setting, sweep_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_LABELS = 30
-_LONGEST_LABEL = 28
+_MOST_LABELS, _LONG_TITLE = 30, 55
+# More customers than this get finer dots and lines.
+_MANY = 300
+# Of a customer's demand: the least flow that is drawn, and the least that is drawn dark.
+_LEAST_SHARE, _MAIN_SHARE = 0.01, 0.25
+MAP_CAPTION = (
+    "The open sites and their average flows; a wider line carries more. A main flow is at least "
+    f"{_MAIN_SHARE:.0%} of a customer's demand. Flows and emergency supply below "
+    f"{_LEAST_SHARE:.0%} of it are not drawn."
+)
+
+
+class _Link(NamedTuple):
+    """A flow by position. Site -1 is the emergency facility."""
+
+    customer: int
+    site: int
+    quantity: float
+    share: float
 
 
 def plot_map(
@@ -30,17 +50,14 @@ def plot_map(
     theta: float | None = None,
     replication: int = 0,
 ) -> "Axes":
-    """Draw one decision's open sites, and who serves each customer when all work; return the axes.
+    """Draw one decision's open sites, and its mean flows; return the axes.
 
     `model`, `probability` and `train_size` must leave one sweep. Without `theta` it draws the
     recommended decision, or that of the smallest θ if none is recommended.
 
     >>> plot_map(load_results("results/table2"), model=30, probability=0.05)  # doctest: +SKIP
     """
-    from matplotlib.collections import LineCollection
-
-    geography, sites = results.geography, results.manifest.sites
-    if geography is None or sites is None:
+    if results.geography is None or results.manifest.sites is None:
         raise InputError("a map needs sites and customers with coordinates")
     sweep, *others = matching_sweeps(results, model, probability, train_size)
     if others:
@@ -51,20 +68,36 @@ def plot_map(
         row = next((row for row in sweep.at(theta) if row.replication == replication), None)
     if row is None or row.decision is None:
         raise InputError("the study has no decision for that theta and replication")
-    ax = axes_or_new(ax)
-    is_open = np.array([site in row.decision for site in sites])
+    title = f"{sweep_label(results, sweep)}, θ = {setting(row.theta)}"
+    if theta is None and not typical_choice(sweep):
+        title += " (none chosen)"
+    title += " (not proved)" * (not row.proved)
+    if label := network_labels(results).get(tuple(row.decision)):
+        title = f"{label}: {title}"
+    return plot_network(
+        results, axes_or_new(ax), sites=row.decision, probability=sweep.probability, title=title
+    )
+
+
+def plot_network(
+    results: Results, ax: "Axes", *, sites: Collection[str], probability: float | None, title: str
+) -> "Axes":
+    """Any open sites of a study that has coordinates."""
+    geography, names = results.geography, results.manifest.sites
+    assert geography and names
+    is_open = np.array([site in sites for site in names])
     points, customers = geography.site_points, geography.customer_points
-    nearest = geography.nearest_open(is_open)
-    served = nearest >= 0
-    links = np.stack([customers[served], points[nearest[served]]], axis=1)
-    ax.add_collection(LineCollection(list(links), colors=COLOURS[0], linewidths=0.6, alpha=0.45))
+    flows = _flows(results, geography, probability, sites)
+    _draw_flows(ax, geography, flows)
+    short = np.zeros(len(customers), bool)
+    short[[flow.customer for flow in flows if flow.site < 0]] = True
     layers = [
-        (customers[served], "Customer", ".", GREY, 4),
-        (customers[~served], "Emergency supply", "x", COLOURS[4], 5),
-        (points[is_open], "Open site", "s", COLOURS[1], 6),
+        (customers[~short], "Customer", ".", GREY, 4 if len(customers) <= _MANY else 1),
+        (points[is_open], "Open site", "s", COLOURS[1], 6 if len(sites) <= _MOST_LABELS else 3),
+        (customers[short], "Emergency supply", "x", COLOURS[4], 5 if short.sum() <= _MANY else 2),
     ]
     if not np.array_equal(points, customers):
-        layers.insert(0, (points[~is_open], "Closed site", "s", "#c8c8c8", 4))
+        layers.insert(0, (points[~is_open], "Closed site", "s", "#c8c8c8", 3))
     for layer, label, marker, colour, size in layers:
         if len(layer):
             ax.plot(*layer.T, marker, color=colour, markersize=size, label=label)
@@ -73,20 +106,55 @@ def plot_map(
     ax.apply_aspect()
     ax.set(xticks=[], yticks=[])
     ax.spines[:].set_color("#cccccc")
-    if is_open.sum() <= _MOST_LABELS:
-        labels = [
-            _label(site, name, n) for n, (site, name) in enumerate(sites.items()) if is_open[n]
-        ]
-        _place_labels(ax, points[is_open], labels, customers)
-    title = f"{sweep_label(results, sweep)}, θ = {setting(row.theta)}"
-    if theta is None and not typical_choice(sweep):
-        title += " (none chosen)"
-    ax.set_title(title + " (not proved)" * (not row.proved), y=1.0)
+    if len(sites) <= _MOST_LABELS:
+        labels = [drawable_label(*site, n) for n, site in enumerate(names.items()) if is_open[n]]
+        place_labels(ax, points[is_open], labels, customers)
+    ax.set_title(title, y=1.0)
+    if len(title) > _LONG_TITLE:
+        ax.title.set_fontsize("small")
     ax.legend(
-        loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, fontsize="small", frameon=False,
-        handletextpad=0.1, columnspacing=1,
+        loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, fontsize="small", frameon=False,
+        handletextpad=0.4, columnspacing=1,
     )  # fmt: skip
     return ax
+
+
+def _flows(
+    results: Results, geography: Geography, probability: float | None, sites: Collection[str]
+) -> list[_Link]:
+    """The stored flows; without them, the nearest open sites if no capacity can turn them away."""
+    position: dict[str | None, int] = {s: n for n, s in enumerate(results.manifest.sites or ())}
+    if explanation := results.explanation(probability, sites):
+        return [
+            _Link(flow.customer_index, position.get(flow.site, -1), flow.quantity, flow.share)
+            for flow in explanation.flows
+            if flow.share >= _LEAST_SHARE
+        ]
+    if geography.capacitated:
+        return []
+    nearest = geography.nearest_open(np.array([site in sites for site in position]))
+    return [_Link(customer, site, 0.0, 1.0) for customer, site in enumerate(nearest)]
+
+
+def _draw_flows(ax: "Axes", geography: Geography, flows: list[_Link]) -> None:
+    from matplotlib.collections import LineCollection
+
+    shipped = [flow for flow in flows if flow.site >= 0]
+    largest = max((flow.quantity for flow in shipped), default=0) or math.inf
+    customers, sites = geography.customer_points, geography.site_points
+    thinnest = 0.45 if len(customers) <= _MANY else 0.15
+    kinds = [
+        ("Main flow", COLOURS[0], 0.6, [flow for flow in shipped if flow.share >= _MAIN_SHARE]),
+        ("Lesser flow", COLOURS[5], 0.35, [flow for flow in shipped if flow.share < _MAIN_SHARE]),
+    ]
+    for depth, (label, colour, alpha, links) in enumerate(kinds):
+        if links:
+            lines = LineCollection(
+                [(customers[flow.customer], sites[flow.site]) for flow in links],
+                linewidths=[thinnest + 1.5 * flow.quantity / largest for flow in links],
+                colors=colour, alpha=alpha, label=label, zorder=1.5 - depth,
+            )  # fmt: skip
+            ax.add_collection(lines)
 
 
 def mapped_row(sweep: Sweep) -> Row | None:
@@ -106,55 +174,3 @@ def _stretch(geography: Geography) -> float:
         return 1.0
     latitudes = geography.customer_points[:, 1]
     return 1 / max(math.cos(math.radians((latitudes.min() + latitudes.max()) / 2)), 0.2)
-
-
-def _label(site: str, name: str, position: int) -> tuple[str, str | None]:
-    """The name and a font that has its letters; the id where none would show the name."""
-    from matplotlib.font_manager import FontProperties, findfont, get_font
-
-    for text in filter(None, map(printable, (name, site))):
-        for family in (None, "DejaVu Sans"):
-            font = get_font(findfont(FontProperties(family=[family] if family else None)))
-            if all(font.get_char_index(ord(char)) for char in text):
-                cut = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
-                return cut, family
-    return f"row {position + 1}", None
-
-
-def _place_labels(
-    ax: "Axes", points: np.ndarray, labels: list[tuple[str, str | None]], customers: np.ndarray
-) -> None:
-    """Each goes on the side of its site where it hides least, judged by a rough text width."""
-    from matplotlib import rcParams
-    from matplotlib.transforms import Bbox
-
-    size, scale = 0.85 * rcParams["font.size"], 72 / ax.figure.dpi
-    places = ax.transData.transform(points) * scale if len(points) else points
-    frame = Bbox(ax.bbox.get_points() * scale)
-    taken = [Bbox.from_bounds(x - 4, y - 4, 8, 8) for x, y in places]
-
-    dots = ax.transData.transform(customers) * scale
-
-    def clashes(box: Bbox, own: int) -> float:
-        inside = frame.contains(box.x0, box.y0) and frame.contains(box.x1, box.y1)
-        hidden = box.padded(1.5).count_contains(dots) / len(dots)
-        misleads = np.hypot(*(places - box.get_points().mean(axis=0)).T).argmin() != own
-        return box.count_overlaps(taken) + 2 * (not inside) + misleads / 2 + hidden
-
-    for own, ((x, y), (label, family)) in enumerate(zip(places, labels, strict=True)):
-        width, height = 0.55 * size * len(label), 1.2 * size
-        across, up = width / 2 + 6, height / 2 + 6
-        shifts = [(0, up), (0, -up), (across, 0), (-across, 0)]
-        shifts += [(side * (across - 8), end * up) for side in (1, -1) for end in (1, -1)]
-        boxes = {
-            (dx, dy): Bbox.from_bounds(x + dx - width / 2, y + dy - height / 2, width, height)
-            for dx, dy in shifts
-        }
-        shift = min(boxes, key=lambda shift: clashes(boxes[shift], own))
-        taken.append(boxes[shift])
-        ax.annotate(
-            label, points[own], shift, textcoords="offset points", ha="center", va="center",
-            fontsize=size, fontfamily=family or rcParams["font.family"],
-            parse_math=False, usetex=False,
-            bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.8},
-        )  # fmt: skip
