@@ -64,7 +64,12 @@ def distinct_samples(
     up: np.ndarray, demand: np.ndarray
 ) -> tuple[tuple[np.ndarray, np.ndarray, np.ndarray], np.ndarray]:
     """The P distinct samples as (up, demand, probability), and which of them each sample is."""
-    both = np.ascontiguousarray(np.hstack([up, demand]))
-    keys = both.view(np.dtype((np.void, both[0].nbytes))).ravel()
-    _, first, row = np.unique(keys, return_index=True, return_inverse=True)
+    first, row = distinct_rows(up, demand)
     return (up[first], demand[first], np.bincount(row) / len(up)), row
+
+
+def distinct_rows(*parts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each distinct row of the arrays side by side is first, and which of them each is."""
+    whole = np.ascontiguousarray(np.hstack(parts))
+    keys = whole.view(np.dtype((np.void, whole.shape[1] * whole.itemsize))).ravel()
+    return np.unique(keys, return_index=True, return_inverse=True)[1:]

@@ -125,7 +125,7 @@ def test_no_cut_exceeds_the_cost_of_a_decision_it_covers(model, theta):
         recourse = MODELS[model].recourse(instance, samples, ball, decisions[-1])
         costs = [recourse.cost(x, math.inf, Deadline(None)) for x in decisions]
         for most in range(7):
-            cuts = recourse.cuts(random.random(6) ** 2, most)
+            cuts = recourse.cuts(random.random(6) ** 2, most, Deadline(None))
             assert (cuts.slope >= 0).all()
             for decision, cost in zip(decisions, costs, strict=True):
                 terms, holds = recourse.floor.copy(), cuts.most >= decision.sum()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drtsp.facility._decomposition.protocol import Cuts
+from drtsp.facility._decomposition.protocol import Cuts, Tactics
 from drtsp.facility._recourse import paid_unit_costs
 from drtsp.solver._options import Deadline
 
@@ -37,7 +37,7 @@ class AssignmentRecourse:
         weight: (P, T) demand times probability.
     """
 
-    needs_count, needs_areas = False, True
+    tactics = Tactics(by_area=True)
 
     def __init__(
         self, cost: np.ndarray, emergency: np.ndarray, share: np.ndarray, weight: np.ndarray
@@ -69,7 +69,7 @@ class AssignmentRecourse:
     def cost(self, is_open: np.ndarray, cutoff: float, deadline: Deadline) -> float:
         return float(self.terms(is_open).sum())
 
-    def cuts(self, x: np.ndarray, most: int) -> Cuts:
+    def cuts(self, x: np.ndarray, most: int, deadline: Deadline) -> Cuts:
         """Buying an amount costs at least amount·u − Σₛ (u − cₛ)₊ shareₛ xₛ for any price u ≤ M.
 
         The best u is the cost at which the customer's nearest sites first supply the amount.

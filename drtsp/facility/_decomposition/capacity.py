@@ -5,7 +5,7 @@ from numpy import ndarray
 
 from drtsp.facility._decomposition.assignment import whole_number_mixture
 from drtsp.facility._decomposition.kernels import add_knapsack_savings
-from drtsp.facility._decomposition.protocol import Cuts
+from drtsp.facility._decomposition.protocol import Cuts, Tactics
 from drtsp.facility._decomposition.transport import solve_transport
 from drtsp.solver._options import Deadline
 
@@ -25,7 +25,7 @@ class CapacityRecourse:
         demand, probability: (N, T) and (N,).
     """
 
-    needs_count, needs_areas = True, True
+    tactics = Tactics(by_count=True, by_area=True, sparse_points=True)
 
     def __init__(
         self,
@@ -43,13 +43,13 @@ class CapacityRecourse:
         group = np.arange(len(share)) * groups // len(share)
         self._grouping = (group == np.arange(groups)[:, None]) * self._probability
         everything = np.ones(len(capacity), dtype=bool)
-        self.floor = self._grouping @ self._costs(everything, self._share, self._demand)
+        self.floor = self._grouping @ self._costs(everything, share, demand, Deadline(None))
 
     def cost(self, is_open: ndarray, cutoff: float, deadline: Deadline) -> float:
-        return float(self._probability @ self._costs(is_open, self._share, self._demand))
+        return float(self._probability @ self._costs(is_open, self._share, self._demand, deadline))
 
-    def cuts(self, x: ndarray, most: int) -> Cuts:
-        return self._grouped(*self._sample_cuts(x, self._share, self._demand), len(x))
+    def cuts(self, x: ndarray, most: int, deadline: Deadline) -> Cuts:
+        return self._grouped(*self._sample_cuts(x, self._share, self._demand, deadline), len(x))
 
     def _grouped(self, constant: ndarray, slope: ndarray, most: int) -> Cuts:
         terms = np.arange(len(self._grouping))
@@ -57,13 +57,15 @@ class CapacityRecourse:
             terms, self._grouping @ constant, self._grouping @ slope, np.full_like(terms, most)
         )
 
-    def _costs(self, x: ndarray, share: ndarray, demand: ndarray) -> ndarray:
+    def _costs(self, x: ndarray, share: ndarray, demand: ndarray, deadline: Deadline) -> ndarray:
         """Each row's shipping cost at x, which may be fractional."""
         used = x > _TOLERANCE
         network = self._cost[:, used], self._emergency, self._capacity[used]
-        return solve_transport(*network, (share * x)[:, used], demand).cost
+        return solve_transport(*network, (share * x)[:, used], demand, deadline=deadline).cost
 
-    def _sample_cuts(self, x: ndarray, share: ndarray, demand: ndarray) -> tuple[ndarray, ndarray]:
+    def _sample_cuts(
+        self, x: ndarray, share: ndarray, demand: ndarray, deadline: Deadline
+    ) -> tuple[ndarray, ndarray]:
         """A cut `cost ≥ constant − slope · x` for each row of `share` and `demand`.
 
         At any customer prices v ≤ M, the cost is at least d · v less what each open site could
@@ -79,6 +81,7 @@ class CapacityRecourse:
         reach = np.repeat(1 / amounts, len(self._cost))
         demand = np.hstack([demand * part for part in amounts * factors])
         used = x > _TOLERANCE
+        unserved = np.maximum(needed - covered @ x, 0)
         plan = solve_transport(
             cost[:, used],
             emergency,
@@ -86,9 +89,10 @@ class CapacityRecourse:
             (share * x)[:, used],
             demand,
             reach=reach,
-            least_unserved=np.maximum(needed - covered @ x, 0),
+            least_unserved=unserved,
+            deadline=deadline,
         )
-        cover_price = -plan.site_price[:, -1:]
+        cover_price = (plan.cover_price * (unserved > 0))[:, None]
         price = np.minimum(plan.customer_price, emergency - cover_price)
         slope = cover_price * covered
         add_knapsack_savings(

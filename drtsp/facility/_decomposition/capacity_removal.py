@@ -6,7 +6,7 @@ import numpy as np
 from numpy import ndarray
 
 from drtsp.facility._decomposition.capacity import CapacityRecourse
-from drtsp.facility._decomposition.protocol import Cuts, OutOfTimeError
+from drtsp.facility._decomposition.protocol import Cuts, Tactics
 from drtsp.facility._decomposition.removal import likely_targets, removal_batches
 from drtsp.solver._options import Deadline
 
@@ -19,7 +19,7 @@ class CapacityRemovalRecourse(CapacityRecourse):
         budget: positive; 2.3 takes two sites whole, and 0.3 of a third.
     """
 
-    needs_areas = False
+    tactics = Tactics(by_count=True, sparse_points=True)
 
     def __init__(
         self,
@@ -38,11 +38,13 @@ class CapacityRemovalRecourse(CapacityRecourse):
     def cost(self, is_open: ndarray, cutoff: float, deadline: Deadline) -> float:
         return float(self._probability @ self.worst_removals(is_open, deadline, cutoff)[0])
 
-    def cuts(self, x: ndarray, most: int) -> Cuts:
-        greedy = self._sample_cuts(x, self._greedy_shares(x), self._demand)
+    def cuts(self, x: ndarray, most: int, deadline: Deadline) -> Cuts:
+        greedy = self._sample_cuts(x, self._greedy_shares(x, deadline), self._demand, deadline)
         # The worst removal costs at least the mean of all, whose flows fit these shares.
         lost = self._budget / max(most, math.ceil(self._budget))
-        mean = self._sample_cuts(x, self._share * (1 - lost * self._can_fail), self._demand)
+        mean = self._sample_cuts(
+            x, self._share * (1 - lost * self._can_fail), self._demand, deadline
+        )
         both = zip(self._grouped(*greedy, len(x)), self._grouped(*mean, most), strict=True)
         return Cuts(*map(np.concatenate, both))
 
@@ -52,20 +54,20 @@ class CapacityRemovalRecourse(CapacityRecourse):
         """Each sample's greatest cost, and the (N, S) share of each site that is left then."""
         worst, left = np.full(len(self._share), -1.0), np.ones_like(self._share)
         for (supply,) in removal_batches(is_open & self._can_fail, self._budget, 1):
-            if worst[0] >= 0 and deadline.passed:
-                raise OutOfTimeError
-            costs = self._costs(is_open * supply, self._share, self._demand)
+            costs = self._costs(is_open * supply, self._share, self._demand, deadline)
             left[costs > worst] = supply
             worst = np.maximum(worst, costs)
             if self._probability @ worst >= cutoff:
                 break
         return worst, left
 
-    def _greedy_shares(self, x: ndarray) -> ndarray:
+    def _greedy_shares(self, x: ndarray, deadline: Deadline) -> ndarray:
         """The shares after the removals that look worst at x, taken one at a time."""
         share, targets = self._share.copy(), likely_targets(x * self._can_fail)
         rows, sites = np.arange(len(share)), np.arange(len(x))
         for step in range(math.ceil(self._budget) if len(targets) else 0):
-            costs = [self._costs(x * (sites != site), share, self._demand) for site in targets]
+            costs = [
+                self._costs(x * (sites != site), share, self._demand, deadline) for site in targets
+            ]
             share[rows, targets[np.argmax(costs, axis=0)]] *= 1 - min(1, self._budget - step)
         return share

@@ -25,16 +25,23 @@ class CapacityRiseRecourse(CapacityRecourse):
     def cost(self, is_open: ndarray, cutoff: float, deadline: Deadline) -> float:
         if (without_rise := super().cost(is_open, cutoff, deadline)) >= cutoff:
             return without_rise
-        return float(self._probability @ self._costs(is_open, self._share, self.risen(is_open)))
+        return float(
+            self._probability
+            @ self._costs(is_open, self._share, self.risen(is_open, deadline), deadline)
+        )
 
-    def cuts(self, x: ndarray, most: int) -> Cuts:
-        return self._grouped(*self._sample_cuts(x, self._share, self.risen(x)), len(x))
+    def cuts(self, x: ndarray, most: int, deadline: Deadline) -> Cuts:
+        return self._grouped(
+            *self._sample_cuts(x, self._share, self.risen(x, deadline), deadline), len(x)
+        )
 
-    def risen(self, x: ndarray) -> ndarray:
+    def risen(self, x: ndarray, deadline: Deadline) -> ndarray:
         """(N, T) the demands after the worst rise at x."""
         customers = np.arange(len(self._rise))
         costs = [
-            self._costs(x, self._share, self._demand + self._rise * (customers == customer))
+            self._costs(
+                x, self._share, self._demand + self._rise * (customers == customer), deadline
+            )
             for customer in customers
         ]
         return self._demand + self._rise * (customers == np.argmax(costs, axis=0)[:, None])

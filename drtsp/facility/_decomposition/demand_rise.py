@@ -6,7 +6,7 @@ import numpy as np
 
 from drtsp._norms import dual_exponent, worst_step
 from drtsp.facility._decomposition.assignment import nearest_site_recourse
-from drtsp.facility._decomposition.protocol import Cuts
+from drtsp.facility._decomposition.protocol import Cuts, Tactics
 from drtsp.solver._options import Deadline
 
 # Nearer to 1 than this, the dual exponent would magnify rounding beyond the gap.
@@ -25,7 +25,7 @@ class DemandRiseRecourse:
         room: (N, T) or (1, T) how far each demand can rise, in units of `scale`.
     """
 
-    needs_count, needs_areas = False, True
+    tactics = Tactics(by_area=True)
 
     def __init__(
         self,
@@ -82,8 +82,8 @@ class DemandRiseRecourse:
         paid = self.unit_costs(is_open)
         return float((self._demand + self.rises(paid).mean(axis=0)) @ paid)
 
-    def cuts(self, x: np.ndarray, most: int) -> Cuts:
-        _, constant, slope, _ = self._unit.cuts(x, most)
+    def cuts(self, x: np.ndarray, most: int, deadline: Deadline) -> Cuts:
+        _, constant, slope, _ = self._unit.cuts(x, most, deadline)
         rise = self.rises(np.maximum(constant - slope @ x, 0)).mean(axis=0)
         return Cuts(
             np.arange(len(self.floor)),

@@ -19,8 +19,17 @@ class Cuts(NamedTuple):
     most: np.ndarray
 
 
+class Tactics(NamedTuple):
+    # The cuts grow much stronger once the number of open sites is known.
+    by_count: bool = False
+    # They gain from an area that must have an open site.
+    by_area: bool = False
+    # They are much quicker to make at a point with few sites.
+    sparse_points: bool = False
+
+
 class OutOfTimeError(Exception):
-    """The deadline passed before a decision's cost was known."""
+    """The deadline passed before a cost or a cut was known."""
 
 
 class Recourse(Protocol):
@@ -31,15 +40,11 @@ class Recourse(Protocol):
         """A lower bound on each term."""
 
     @property
-    def needs_count(self) -> bool:
-        """Whether the cuts grow much stronger once the number of open sites is known."""
-
-    @property
-    def needs_areas(self) -> bool:
-        """Whether it pays to branch on areas, where the cuts gain little from a single site."""
+    def tactics(self) -> Tactics:
+        """How to search. It bears on the time, and never on the answer."""
 
     def cost(self, is_open: np.ndarray, cutoff: float, deadline: Deadline) -> float:
         """The exact value at (S,) booleans, or any number ≥ `cutoff` if that is."""
 
-    def cuts(self, x: np.ndarray, most: int) -> Cuts:
+    def cuts(self, x: np.ndarray, most: int, deadline: Deadline) -> Cuts:
         """Cuts that are strong at x in [0, 1]^S, and hold when at most `most` sites open."""

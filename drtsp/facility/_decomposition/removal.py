@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from drtsp.facility._decomposition import kernels
-from drtsp.facility._decomposition.protocol import Cuts, OutOfTimeError
+from drtsp.facility._decomposition.protocol import Cuts, OutOfTimeError, Tactics
 from drtsp.solver._options import Deadline
 
 # Removals worth a cut in each round, and how open a site must be for its removal to be tried.
@@ -28,7 +28,7 @@ class RemovalRecourse:
         budget: positive; 2.3 takes two sites whole, and 0.3 of a third.
     """
 
-    needs_count, needs_areas = True, False
+    tactics = Tactics(by_count=True)
 
     def __init__(
         self,
@@ -74,7 +74,7 @@ class RemovalRecourse:
             worst[worse], left[worse] = costs.max(axis=1)[worse], supplies[costs.argmax(1)[worse]]
         return worst, left
 
-    def cuts(self, x: np.ndarray, most: int) -> Cuts:
+    def cuts(self, x: np.ndarray, most: int, deadline: Deadline) -> Cuts:
         rivals = self._greedy_removals(x)
         (constant, slope), (mean_constant, mean_slope) = rivals[0], self._average_removal(x, most)
         averaged = mean_constant - mean_slope @ x > constant - slope @ x

@@ -27,6 +27,9 @@ _CAUTIOUS_STEP = 0.4
 _HOPELESS = 0.3
 # Depth first reuses the basis best; a jump to the least bound now and then raises the proof.
 _NODES_BETWEEN_JUMPS = 50
+# A thinned point has no site below this share of its largest, nor more sites than this many
+# times its sum.
+_SLIVER, _SPREAD = 0.1, 3
 
 
 class Node(NamedTuple):
@@ -118,9 +121,9 @@ class Search:
         parts = []
         if region.is_one_decision:
             parts = [region]
-        elif self._recourse.needs_count and region.fewest < region.most:
+        elif self._recourse.tactics.by_count and region.fewest < region.most:
             parts = split_count(region, x)
-        elif self._recourse.needs_areas:
+        elif self._recourse.tactics.by_area:
             parts = self._by_area.split(region, x)
         if parts:
             return [Node(bound, part, x) for part in parts]
@@ -131,7 +134,7 @@ class Search:
         self, bound: float, region: Region, hint: np.ndarray
     ) -> tuple[float, np.ndarray, Relaxation | None]:
         """Add cuts until the region closes or plainly will not: its bound, best point and proof."""
-        centre = region.point_like(hint)
+        centre = self._thinned(region.point_like(hint))
         master = self._master
         # An incumbent far better than the one that set the scale calls for a new scale.
         if master is None or self.best.objective < master.typical_cost / 1000:
@@ -139,7 +142,7 @@ class Search:
             master = Master(*costs, self._allowed, region)
             self._master = master
         master.enter(region)
-        cuts = self._recourse.cuts(centre, region.most)
+        cuts = self._recourse.cuts(centre, region.most, self._deadline)
         centre_value = self._value(centre, cuts)
         master.add(cuts)
         relaxed = None
@@ -156,8 +159,10 @@ class Search:
             if centre_value - bound < _HOPELESS * (self.best.objective - bound) * warm:
                 break
             for step in (_CAUTIOUS_STEP, 1):
-                point = centre + step * (relaxed.x - centre)
-                cuts = self._recourse.cuts(point, region.most)
+                point = (
+                    self._thinned(centre + step * (relaxed.x - centre)) if step < 1 else relaxed.x
+                )
+                cuts = self._recourse.cuts(point, region.most, self._deadline)
                 if (value := self._value(point, cuts)) < centre_value:
                     centre, centre_value = point, value
                 if master.add(cuts, relaxed):
@@ -165,6 +170,15 @@ class Search:
             else:
                 break
         return bound, centre, relaxed
+
+    def _thinned(self, x: np.ndarray) -> np.ndarray:
+        """A point near x without its slivers of sites, where the recourse is quicker for it."""
+        if not self._recourse.tactics.sparse_points:
+            return x
+        rank = np.argsort(np.argsort(-x, kind="stable"))
+        kept = np.where((x >= _SLIVER * x.max()) & (rank < _SPREAD * (x.sum() + 1)), x, 0)
+        spare = np.minimum(_SPREAD * kept, 1 - kept)
+        return kept + spare * min(1, (x - kept).sum() / (spare.sum() or 1))
 
     def _value(self, x: np.ndarray, cuts: Cuts) -> float:
         """The relaxed total cost at the point where the cuts were made."""

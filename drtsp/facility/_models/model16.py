@@ -21,6 +21,7 @@ from drtsp.facility._models import components as parts
 from drtsp.facility._models.definition import Model
 from drtsp.facility._models.known_points import recourse_at
 from drtsp.facility._samples import Samples
+from drtsp.solver._options import Deadline
 
 if TYPE_CHECKING:
     from drtsp.facility._decomposition.capacity_rise import CapacityRiseRecourse
@@ -131,7 +132,7 @@ def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.nda
     elif _is_box(instance, ball):
         demand = highest_demand(instance, samples, ball)
     else:
-        demand = _one_rise_recourse(instance, samples, ball).risen(is_open)
+        demand = _one_rise_recourse(instance, samples, ball).risen(is_open, Deadline(None))
     return Samples(np.ones_like(samples.up), np.minimum(demand, ball.support.demand[1]))
 
 

@@ -35,7 +35,7 @@ def test_no_cut_or_floor_exceeds_the_cost_of_a_decision_it_covers(model, theta):
         recourse = recourse_of(model, theta, instance, samples)
         decisions, costs = every_decision(instance, recourse)
         for most in range(7):
-            cuts = recourse.cuts(np.random.default_rng(most).random(6) ** 2, most)
+            cuts = recourse.cuts(np.random.default_rng(most).random(6) ** 2, most, Deadline(None))
             assert (cuts.slope >= 0).all()
             for decision, cost in zip(decisions, costs, strict=True):
                 terms, holds = recourse.floor.copy(), cuts.most >= decision.sum()
