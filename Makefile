@@ -5,7 +5,7 @@ READY := .venv/.installed
 READY_DEV := .venv/.installed-dev
 STUDIES := sweep-16 sweep-23 sweep-42 compare-models
 
-.PHONY: install reproduce-table2 $(STUDIES) replicated results test lint benchmark lock
+.PHONY: install reproduce-table2 $(STUDIES) replicated short-history results test lint benchmark lock
 
 install: $(READY)
 
@@ -28,7 +28,10 @@ $(STUDIES): $(READY)
 replicated: $(READY)
 	$(BIN)/python -m experiments.replicated
 
-results: reproduce-table2 replicated
+short-history: $(READY)
+	$(BIN)/python -m experiments.short_history --jobs 2
+
+results: reproduce-table2 replicated short-history
 	mkdir -p experiments/results/table2
 	cd results/table2 && cp results.csv results.md plots/objective.png ../../experiments/results/table2
 
