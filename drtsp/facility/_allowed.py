@@ -72,6 +72,8 @@ class AllowedSets:
         self, lower: np.ndarray, upper: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray] | None:
         """Fix each site that a single row decides; None if a row cannot be met."""
+        if (lower & ~upper).any():
+            return None
         while len(self.least):
             spare = np.where(self.matrix > 0, upper, lower) * self.matrix
             spare = spare.sum(axis=1) - self.least

@@ -9,6 +9,7 @@ import pytest
 
 from drtsp import InputError, facility
 from drtsp.facility import Rules
+from drtsp.facility._rules import allowed_sets
 from drtsp.solver import SolverOptions, solve_model
 from tests.facility.definition import random_case
 
@@ -167,3 +168,8 @@ def test_a_stop_at_once_still_meets_the_rules(method):
 def test_an_unknown_site_is_named():
     with pytest.raises(InputError, match=r"rules\.excluded: the instance has no site 'z'"):
         facility.solve(30, PAIR, ONE, 0, rules=Rules(excluded=["z"]))
+
+
+def test_a_site_fixed_both_ways_leaves_no_set():
+    allowed = allowed_sets(PAIR, Rules(count=(None, 1)))
+    assert allowed.implied_bounds(np.array([True, False]), np.array([False, True])) is None
