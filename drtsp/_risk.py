@@ -1,19 +1,95 @@
-"""How dear the dearest observations are."""
+"""The risk measure, mean plus CVaR, over samples that need not be equally likely."""
+
+import math
+import numbers
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from drtsp._errors import InputError
 
-def tail_mean(costs: ArrayLike, share: float) -> float:
-    """The mean of the dearest `share` of equally likely costs, which is CVaR at 1 - share.
 
-    The observation at the boundary counts in part.
+@dataclass(frozen=True)
+class CVaR:
+    """Minimise (1 − weight) × the mean cost + weight × the mean of its dearest 1 − level.
+
+    Args:
+        level: from 0 to below 1; at 0.9 the tail is the dearest tenth of the probability.
+        weight: from 0 to 1.
+
+    >>> CVaR(0.9, weight=0.5)
+    CVaR(level=0.9, weight=0.5)
+    """
+
+    level: float
+    weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.level, numbers.Real) and 0 <= self.level < 1):
+            raise InputError(f"CVaR's level must be at least 0 and below 1, not {self.level!r}")
+        if not (isinstance(self.weight, numbers.Real) and 0 <= self.weight <= 1):
+            raise InputError(f"CVaR's weight must be from 0 to 1, not {self.weight!r}")
+
+
+MEAN = CVaR(0.0, 0.0)
+
+
+def checked_risk(risk: CVaR | None) -> CVaR:
+    """`MEAN` for None, and for every other way to write the mean."""
+    if risk is not None and not isinstance(risk, CVaR):
+        raise InputError(f"risk must be such as drtsp.CVaR(0.9, weight=0.5), not {risk!r}")
+    return risk if risk and risk.level and risk.weight else MEAN
+
+
+def probabilities(weights: ArrayLike | None, count: int) -> np.ndarray:
+    """(count,) weights scaled to sum to 1; equal ones for None."""
+    if weights is None:
+        return np.full(count, 1 / max(count, 1))
+    try:
+        values = np.array(weights, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("weights must be numbers, one for each sample") from None
+    if values.shape != (count,):
+        raise InputError(f"weights has shape {values.shape}, but there are {count} samples")
+    for row in np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[:1]:
+        raise InputError(f"sample {row + 1} has the weight {values[row]:g}; it must be 0 or more")
+    if count and not values.any():
+        raise InputError("every sample has the weight 0")
+    values /= values.max(initial=0) or 1
+    return values / (values.sum() or 1)
+
+
+def tail_weights(costs: np.ndarray, probability: np.ndarray, share: float) -> np.ndarray:
+    """The distribution of the dearest `share` of the probability, which may split a sample."""
+    order = np.argsort(-costs, kind="stable")
+    dearer = np.append(0, probability[order].cumsum()[:-1])
+    weights = np.empty(len(costs))
+    weights[order] = np.clip(share - dearer, 0, probability[order])
+    return weights / weights.sum()
+
+
+def risk_weights(risk: CVaR, costs: np.ndarray, probability: np.ndarray) -> np.ndarray:
+    """The weights q that attain the measure. For any other costs, q · costs is at most theirs."""
+    if not risk.weight:
+        return probability
+    tail = tail_weights(costs, probability, 1 - risk.level)
+    return (1 - risk.weight) * probability + risk.weight * tail
+
+
+def risk_value(risk: CVaR, costs: np.ndarray, probability: np.ndarray) -> float:
+    """The measure of the costs. A sample of weight 0 does not count, even if it is infinite."""
+    if (costs[probability > 0] == math.inf).any():
+        return math.inf
+    weights = risk_weights(risk, costs, probability)
+    return float(weights[weights > 0] @ costs[weights > 0])
+
+
+def tail_mean(costs: ArrayLike, share: float, weights: ArrayLike | None = None) -> float:
+    """The mean of the dearest `share` of the costs, which is CVaR at 1 − share.
 
     >>> tail_mean([1, 2, 4, 10], 0.375)  # all of 10 and half of 4
     8.0
     """
-    dearest_first = np.sort(np.asarray(costs, dtype=float))[::-1]
-    count = len(dearest_first)
-    weights = np.clip(share * count - np.arange(count), 0, 1)
-    counted = weights > 0
-    return float(np.average(dearest_first[counted], weights=weights[counted]))
+    values = np.asarray(costs, dtype=float)
+    return risk_value(CVaR(1 - share), values, probabilities(weights, len(values)))

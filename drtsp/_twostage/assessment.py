@@ -10,9 +10,10 @@ from drtsp._twostage.ball import Region
 from drtsp._twostage.bounds import Bounds
 from drtsp._twostage.form import Rows, StandardForm
 from drtsp._twostage.problem import Problem
-from drtsp._twostage.recourse import FEASIBILITY, Recourse, UnfinishedError
+from drtsp._twostage.recourse import FEASIBILITY, UnfinishedError
 from drtsp._twostage.results import WorstCase
 from drtsp._twostage.scenarios.adversary import Adversary, Finding, expectation
+from drtsp._twostage.scoring import recourse_costs
 from drtsp._twostage.solving import upper_bound
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
@@ -35,18 +36,17 @@ def check_decision(form: StandardForm, x: np.ndarray) -> None:
 
 def realised_costs(form: StandardForm, x: np.ndarray, samples: np.ndarray) -> np.ndarray:
     """First-stage plus recourse cost in each sample, in the form's units; inf without recourse."""
-    recourse, robust, forever = Recourse(form, x), _Check(form, form.robust_rows, x), Deadline(None)
+    robust = _Check(form, form.robust_rows, x)
     points, groups = np.unique(samples, axis=0, return_inverse=True)
+    costs = np.full(len(points), math.inf)
+    met = np.array([not robust.broken(point).any() for point in points], dtype=bool)
     try:
-        costs = [
-            math.inf if robust.broken(point).any() else recourse.cost_at(point, forever)
-            for point in points
-        ]
+        costs[met] = recourse_costs(form, x, points[met])
     except UnfinishedError:
         raise InputError(
             "HiGHS failed on the recourse of a sample; bring the model's numbers closer to 1"
         ) from None
-    return form.first_cost(x) + np.array(costs)[groups.ravel()]
+    return form.first_cost(x) + costs[groups.ravel()]
 
 
 def worst_case_of(problem: Problem, x: np.ndarray, time_limit: float | None) -> WorstCase:

@@ -81,6 +81,11 @@ class StandardForm:
         """Where y starts in v."""
         return 1 + len(self.first)
 
+    @property
+    def has_linear_recourse(self) -> bool:
+        """Whether the recourse is a linear program whose matrix is the same in every scenario."""
+        return not self.recourse.integer.any()
+
     def first_cost(self, x: np.ndarray) -> float:
         return float(self.cost[0] + self.cost[1 : self.split] @ x)
 

@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from drtsp._risk import MEAN, CVaR, checked_risk, probabilities
 from drtsp._twostage.ball import Ball, Region, Support
 from drtsp._twostage.form import StandardForm
 from drtsp._twostage.signs import Signs, entry_signs, exposure_signs
@@ -20,14 +22,22 @@ class Problem:
     weights: np.ndarray
     integral: bool = False
     piecewise: bool = False
+    risk: CVaR = MEAN
 
     @staticmethod
     def of(
-        form: StandardForm, support: Support, samples: np.ndarray, theta: float, norm: float
+        form: StandardForm,
+        support: Support,
+        samples: np.ndarray,
+        theta: float,
+        norm: float,
+        weights: ArrayLike | None = None,
+        risk: CVaR | None = None,
     ) -> "Problem":
         support.check(samples, form.parameters)
         ball = Ball(theta, norm, support.fitted(samples))
-        return Problem(form, ball, samples, np.full(len(samples), 1 / len(samples)))
+        probability = probabilities(weights, len(samples))
+        return Problem(form, ball, samples, probability, risk=checked_risk(risk))
 
     def merged(self) -> "Problem":
         """The same problem with each distinct sample once."""

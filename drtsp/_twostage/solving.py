@@ -13,6 +13,7 @@ from drtsp._twostage.problem import Problem
 from drtsp._twostage.results import Result
 from drtsp._twostage.scenarios.every_scenario import can_list_scenarios
 from drtsp._twostage.scenarios.generation import Generation
+from drtsp._twostage.separable import solve_separable
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status, Watcher
 from drtsp.solver._program import Program, Solution
@@ -43,6 +44,9 @@ def solve_problem(
         if status is Status.OPTIMAL and not bounds.are_closed(options.gap):
             status = Status.FAILED
         formulation = str(choice)
+    elif choice.reformulation.program is one_copy_each and not literal:
+        status, method_used = solve_separable(problem, bounds, options, deadline, watch)
+        formulation = f"{choice} {method_used}".strip()
     else:
         program = choice.reformulation.program(problem)
         solution = _offer(problem, program, bounds, options, deadline, literal)
