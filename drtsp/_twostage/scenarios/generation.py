@@ -2,14 +2,16 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
+from drtsp._risk import risk_value
 from drtsp._twostage.bounds import SMALLEST_GAP, Bounds, decision_in
 from drtsp._twostage.copies import Scenarios
 from drtsp._twostage.problem import Problem
 from drtsp._twostage.recourse import UnfinishedError
-from drtsp._twostage.scenarios.adversary import Adversary, Finding, expectation
+from drtsp._twostage.scenarios.adversary import Adversary, Finding
 from drtsp._twostage.scenarios.every_scenario import can_list_scenarios, list_scenarios
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status, Watcher
@@ -42,7 +44,7 @@ class Generation:
         self._master = Scenarios(problem)
         self._times_worst: Counter[tuple[int, bytes]] = Counter()
         self._solver = ProgramSolver(
-            self._master.program, SolverOptions(options.name, None, self._gap / 2)
+            self._master.program, replace(options, time_limit=None, gap=self._gap / 2)
         )
 
     def run(self) -> Status:
@@ -112,9 +114,8 @@ class Generation:
                 for done, region in enumerate(regions)
             ]
             ceilings = np.array([finding.ceiling for finding in findings])
-            self._bounds.offer(
-                x, problem.form.first_cost(x) + expectation(ceilings, problem.weights)
-            )
+            worst = risk_value(problem.risk, ceilings, problem.weights)
+            self._bounds.offer(x, problem.form.first_cost(x) + worst)
             added += self._add(findings, allowed)
             unlimited = math.isinf(self._deadline.remaining)
             if added or unlimited or self._deadline.passed or self._bounds.are_closed(self._gap):
