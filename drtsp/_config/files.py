@@ -147,6 +147,9 @@ class SamplesFile(_DatedFile):
     min_downtime: Probability = Field(
         0.0, description="The share of a period that outages must fill to count; 0 for any."
     )
+    weights: Text | None = Field(
+        None, description="The column of each observation's weight; they need not sum to 1."
+    )
     demand_history: _DatedFile | None = Field(
         None, description="A second file, with dated demands for the same periods."
     )

@@ -22,6 +22,7 @@ from drtsp._readers.tables.grid import Row
 from drtsp._readers.tables.source import HistoryRules
 from drtsp._readers.tables.synonyms import HISTORY
 from drtsp._readers.tables.table import Table
+from drtsp._readers.tables.weights import read_weights
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,7 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
         )
         demand = np.where(at.absent | (at.emptied & (rules.missing_demand != "zero")), np.nan, 0.0)
         np.add.at(demand, (record_of[at.given], at.about[at.given]), amounts[at.given])
+    weights = None if demand_only else _weights(table, rules, record_of)
     if not state and not demand_only:
         warn_of_unread_status(table)
     times = labels if labels.dtype.kind == "M" else None
@@ -109,7 +111,19 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
             return table.source.error(f"there is no such row, so {cause}", about)
         return table.error(rows[at.given[rows].argmin()], at.column, f"for {about}, {cause}")
 
-    return Records(table.source, times, status, demand, np.arange(len(labels)), blame)
+    return Records(table.source, times, status, demand, np.arange(len(labels)), blame, weights)
+
+
+def _weights(table: Table, rules: HistoryRules, record_of: np.ndarray) -> np.ndarray | None:
+    """Each observation's weight, which all its rows repeat."""
+    if (weights := read_weights(table, rules.weights)) is None:
+        return None
+    first = np.unique(record_of, return_index=True)[1]
+    for row in np.flatnonzero(weights != weights[first][record_of])[:1]:
+        other = first[record_of[row]]
+        cause = f"row {table.body.lines[other]} gives this observation {weights[other]:g}"
+        raise table.error(row, table.locate(str(rules.weights), "weights"), cause)
+    return weights[first]
 
 
 def _place(

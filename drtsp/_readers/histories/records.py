@@ -29,9 +29,10 @@ class Records:
     demand: np.ndarray | None
     origin: np.ndarray
     blame: Blame
+    weights: np.ndarray | None = None
 
     def only(self, rows: np.ndarray) -> "Records":
-        parts = ("times", "status", "demand", "origin")
+        parts = ("times", "status", "demand", "origin", "weights")
         kept = {name: getattr(self, name) for name in parts if getattr(self, name) is not None}
         return replace(self, **{name: values[rows] for name, values in kept.items()})
 

@@ -36,12 +36,16 @@ _LAYOUTS = {
 
 @dataclass(frozen=True)
 class Observations:
-    """(N, S) booleans `up`, and (N, T) `demand` if the file has it; oldest first if `dated`."""
+    """(N, S) booleans `up`, and (N, T) `demand` if the file has it; oldest first if `dated`.
+
+    (N,) `weights` are as the file writes them, and need not sum to 1.
+    """
 
     up: np.ndarray
     demand: np.ndarray | None
     readings: list[Reading] = field(default_factory=list)
     dated: bool = False
+    weights: np.ndarray | None = None
 
 
 def read_observations(
@@ -61,6 +65,8 @@ def read_observations(
     if not whole.all():
         warn(f"{source.path}: skipped {(~whole).sum():,} of {len(whole):,} observations with gaps")
         records = records.only(whole)
+    if records.weights is not None and not records.weights.any():
+        raise source.error("every observation that is kept has a weight of 0")
     up = np.ones((len(records.origin), len(roster.sites.ids)), bool)
     if records.status is not None:
         up = records.status == WORKING
@@ -74,7 +80,7 @@ def read_observations(
         readings[0].notes.append(
             f"observations from {day_of(records.times[0])} to {day_of(records.times[-1])}{each}"
         )
-    return Observations(up, records.demand, readings, records.times is not None)
+    return Observations(up, records.demand, readings, records.times is not None, records.weights)
 
 
 def read_history_table(source: Source, roster: Roster, demand_only: bool = False) -> Table:
@@ -121,6 +127,9 @@ def _read(
     key = source.key.removesuffix(".demand_history")
     table = read_history_table(source, roster, demand_only)
     layout = layout_of(table, rules, roster, demand_only)
+    if rules.weights and (layout == "log" or rules.period):
+        why = "a log's rows are outages" if layout == "log" else f"{key}.period merges rows"
+        raise source.error(f"{key}.weights needs a weight for each observation, but {why}")
     if layout != "wide":
         table.check_mapping(list(HISTORY))
     if layout == "log":

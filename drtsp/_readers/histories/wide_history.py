@@ -14,6 +14,7 @@ from drtsp._readers.tables.names import IdIndex, some, words_of
 from drtsp._readers.tables.source import HistoryRules
 from drtsp._readers.tables.synonyms import HISTORY
 from drtsp._readers.tables.table import Table
+from drtsp._readers.tables.weights import read_weights
 
 KINDS = (*ONE_MEANS, "demand")
 _KIND = "|".join(KINDS)
@@ -72,13 +73,14 @@ def read_wide(table: Table, columns: Labelled, rules: HistoryRules, roster: Rost
         table.used |= dict.fromkeys(positions["demand"], "demand")
         if len(table) > 3 and demand[-1].all() and np.allclose(demand[-1], demand[:-1].sum(axis=0)):
             warn(f"{table.source.path}: the last row is the sum of the others; is it a total?")
+    weights = read_weights(table, rules.weights)
     _warn_of_unread_columns(table, roster, everything_found=len(positions) == 2)
 
     def blame(row: int, kind: str, index: int, cause: str) -> InputError:
         return table.error(row, positions[kind][index], cause)
 
     times = _times(table, rules)
-    records = Records(table.source, times, status, demand, np.arange(len(table)), blame)
+    records = Records(table.source, times, status, demand, np.arange(len(table)), blame, weights)
     return records if times is None else records.only(np.argsort(times, kind="stable"))
 
 

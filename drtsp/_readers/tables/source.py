@@ -45,3 +45,4 @@ class HistoryRules:
     unknown_ids: Literal["stop", "ignore"] = "stop"
     end_date: Literal["inclusive", "exclusive"] = "inclusive"
     min_downtime: float = 0.0
+    weights: str | None = None

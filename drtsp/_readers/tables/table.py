@@ -50,7 +50,7 @@ class Table:
                 if key := spell(name):
                     self._positions[spell, key].append(position)
         self._mapped = {
-            header_key(name): None if theirs is None else self._mapped_position(name, theirs)
+            header_key(name): None if theirs is None else self.locate(theirs, f"columns.{name}")
             for name, theirs in source.columns.items()
         }
 
@@ -128,9 +128,9 @@ class Table:
 
     def check_mapping(self, meanings: Sequence[str]) -> None:
         """A misspelt entry of `columns` would otherwise be passed over."""
-        known = set(map(header_key, meanings))
-        for name in self.source.columns:
-            if header_key(name) not in known:
+        known, present = set(map(header_key, meanings)), set(map(header_key, self.header))
+        for name, theirs in self.source.columns.items():
+            if header_key(name) not in (known | present if theirs is None else known):
                 raise self.source.error(
                     f"{self.source.key}.columns has {name!r} on the left, where one of "
                     f"{some(meanings, 20)} belongs{nearest(name, meanings)}"
@@ -192,12 +192,13 @@ class Table:
     def _position(self, column: Column) -> int:
         return column if isinstance(column, int) else self.require(column)
 
-    def _mapped_position(self, name: str, theirs: str) -> int:
+    def locate(self, theirs: str, setting: str) -> int:
+        """The position of the column that the config names under this file's key `setting`."""
         for spell in (str, header_key, synonym_key):
             if len(found := self._positions.get((spell, spell(text_of(theirs))), [])) == 1:
                 return found[0]
         raise self.header_error(
-            f"{self.source.key}.columns.{name} is {theirs!r}, which is not exactly one of "
+            f"{self.source.key}.{setting} is {theirs!r}, which is not exactly one of "
             f"{some(self.header, 12)}{nearest(theirs, self.header)}"
         )
 

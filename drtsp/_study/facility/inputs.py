@@ -28,7 +28,8 @@ class FacilityInputs:
     `own_demand` (T,) and `disruption_probability` (S,) are columns of the instance's tables.
     `geographic` says that the instance's points are (lon, lat). `history` is for resampling.
     The instance's unit costs include `handling_cost`; `too_far` counts the lanes that
-    `max_distance` closes.
+    `max_distance` closes. `left_out` has a sentence for each file and reason that rows were left
+    out for.
     """
 
     instance: Instance
@@ -42,6 +43,7 @@ class FacilityInputs:
     baseline: tuple[str, ...] | None = None
     handling_cost: np.ndarray | None = None
     too_far: int = 0
+    left_out: list[str] = field(default_factory=list)
 
 
 def read_inputs(config: Config) -> FacilityInputs:
