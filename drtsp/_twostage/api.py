@@ -5,14 +5,15 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from drtsp._errors import InputError
 from drtsp._intervals import mean_interval
+from drtsp._risk import MEAN, CVaR, checked_risk, probabilities, risk_value
 from drtsp._twostage.assessment import check_decision, realised_costs, worst_case_of
 from drtsp._twostage.modelling.declaration import Declaration, Uncertain, declare
 from drtsp._twostage.problem import Problem
 from drtsp._twostage.results import Evaluation, Result, WorstCase
-from drtsp._twostage.scenarios.adversary import expectation
 from drtsp._twostage.solving import pyomo_form, solve_problem
 from drtsp.solver._options import SolverOptions
 from drtsp.solver._pyomo_models import require_solver
@@ -32,6 +33,8 @@ def solve(
     solver: str = "highs",
     time_limit: float | None = None,
     gap: float = 1e-6,
+    weights: ArrayLike | None = None,
+    risk: CVaR | None = None,
 ) -> Result:
     """The best decision against every distribution within `theta` of the samples.
 
@@ -55,7 +58,7 @@ def solve(
     (14.33, True, 11.0)
     """
     declaration = declare(model, first_stage, uncertain)
-    problem = declaration.problem(theta, norm, integral)
+    problem = declaration.problem(theta, norm, integral, weights, risk)
     return _solve_and_load(declaration, problem, method, SolverOptions(solver, time_limit, gap))
 
 
@@ -69,6 +72,8 @@ def solve_piecewise(
     solver: str = "highs",
     time_limit: float | None = None,
     gap: float = 1e-6,
+    weights: ArrayLike | None = None,
+    risk: CVaR | None = None,
 ) -> Result:
     """Minimise the model's objective, if it has one, plus the worst expected maximum of `pieces`.
 
@@ -85,7 +90,7 @@ def solve_piecewise(
     3.33
     """
     declaration = declare(model, model, uncertain, pieces)
-    problem = declaration.problem(theta, norm)
+    problem = declaration.problem(theta, norm, weights=weights, risk=risk)
     return _solve_and_load(declaration, problem, "auto", SolverOptions(solver, time_limit, gap))
 
 
@@ -98,6 +103,8 @@ def reformulate(
     *,
     integral: bool = False,
     pieces: Iterable[Any] | None = None,
+    weights: ArrayLike | None = None,
+    risk: CVaR | None = None,
 ) -> Any:
     """The reformulation that `solve` chooses, as a new Pyomo model. Its `doc` says if it is exact.
 
@@ -111,7 +118,8 @@ def reformulate(
     >>> print(robust.recourse_constraint[0, "meet"].expr)
     9.0  <=  first_stage[order] + recourse[0,rush]
     """
-    return pyomo_form(declare(model, first_stage, uncertain, pieces).problem(theta, norm, integral))
+    declaration = declare(model, first_stage, uncertain, pieces)
+    return pyomo_form(declaration.problem(theta, norm, integral, weights, risk))
 
 
 def worst_case(
@@ -123,6 +131,8 @@ def worst_case(
     *,
     pieces: Iterable[Any] | None = None,
     time_limit: float | None = None,
+    weights: ArrayLike | None = None,
+    risk: CVaR | None = None,
 ) -> WorstCase:
     """The worst distribution, and its expected cost, for the decision that the model holds.
 
@@ -138,7 +148,7 @@ def worst_case(
     declaration = declare(model, first_stage, uncertain, pieces)
     check_decision(declaration.form, x := declaration.decision())
     limit = SolverOptions(time_limit=time_limit).time_limit
-    return worst_case_of(declaration.problem(theta, norm), x, limit)
+    return worst_case_of(declaration.problem(theta, norm, weights=weights, risk=risk), x, limit)
 
 
 def evaluate(
@@ -148,6 +158,8 @@ def evaluate(
     *,
     pieces: Iterable[Any] | None = None,
     confidence: float = 0.95,
+    weights: ArrayLike | None = None,
+    risk: CVaR | None = None,
 ) -> Evaluation:
     """The cost, on the samples in `uncertain`, of the decision that the model holds.
 
@@ -166,11 +178,15 @@ def evaluate(
     form, samples = declaration.form, declaration.samples
     declaration.support.check(samples, form.parameters, limits=False)
     check_decision(form, x := declaration.decision())
-    costs = realised_costs(form, x, samples)
-    scores = expectation(costs, np.ones(len(costs))) * form.unit, math.nan, math.nan
-    if np.isfinite(costs).all():
-        scores = mean_interval(costs * form.unit, confidence)
-    return Evaluation(*scores, costs * form.unit, np.flatnonzero(costs == math.inf).tolist())
+    probability, measure = probabilities(weights, len(samples)), checked_risk(risk)
+    costs, counted = realised_costs(form, x, samples), probability > 0
+    scores = risk_value(MEAN, costs, probability) * form.unit, math.nan, math.nan
+    # Scenarios of unequal weight are no random sample, so they give no interval.
+    if np.isfinite(costs[counted]).all() and not np.ptp(probability[counted]):
+        scores = mean_interval(costs[counted] * form.unit, confidence)
+    infeasible = np.flatnonzero(counted & (costs == math.inf)).tolist()
+    value = risk_value(measure, costs, probability) * form.unit
+    return Evaluation(*scores, costs * form.unit, infeasible, value)
 
 
 def _solve_and_load(

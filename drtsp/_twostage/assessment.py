@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from drtsp._errors import InputError
+from drtsp._risk import risk_value
 from drtsp._twostage.ball import Region
 from drtsp._twostage.bounds import Bounds
 from drtsp._twostage.form import Rows, StandardForm
 from drtsp._twostage.problem import Problem
 from drtsp._twostage.recourse import FEASIBILITY, UnfinishedError
 from drtsp._twostage.results import WorstCase
-from drtsp._twostage.scenarios.adversary import Adversary, Finding, expectation
+from drtsp._twostage.scenarios.adversary import Adversary, Finding
 from drtsp._twostage.scoring import recourse_costs
 from drtsp._twostage.solving import upper_bound
 from drtsp.solver._options import Deadline, SolverOptions
@@ -50,6 +51,15 @@ def realised_costs(form: StandardForm, x: np.ndarray, samples: np.ndarray) -> np
 
 
 def worst_case_of(problem: Problem, x: np.ndarray, time_limit: float | None) -> WorstCase:
+    """A sample of weight 0 keeps its row, but stays where it is and has the cost NaN."""
+    worst = _worst_case(problem.weighted_only(), x, time_limit)
+    kept = np.flatnonzero(problem.weights)
+    points, costs = problem.samples.astype(float), np.full(len(problem.samples), math.nan)
+    points[kept], costs[kept] = worst.points, worst.costs
+    return replace(worst, points=points, costs=costs, infeasible=kept[worst.infeasible].tolist())
+
+
+def _worst_case(problem: Problem, x: np.ndarray, time_limit: float | None) -> WorstCase:
     form, deadline, regions = problem.form, Deadline(time_limit), problem.regions
     # The guesses run past any limit, so that there is always a distribution to return.
     guesser, robust = Adversary(problem, x, Deadline(None)), _Check(form, form.robust_rows, x)
@@ -57,7 +67,7 @@ def worst_case_of(problem: Problem, x: np.ndarray, time_limit: float | None) -> 
     bounds, status = Bounds(), Status.OPTIMAL
 
     def total(values: list[float]) -> float:
-        return form.first_cost(x) + expectation(np.array(values), problem.weights)
+        return form.first_cost(x) + risk_value(problem.risk, np.array(values), problem.weights)
 
     bounds.lower = total([finding.cost for finding in findings])
     if not all(map(guesser.is_quick, regions)) and bounds.lower < math.inf:
@@ -82,7 +92,7 @@ def worst_case_of(problem: Problem, x: np.ndarray, time_limit: float | None) -> 
         bounds.offer(x, total([finding.ceiling for finding in findings]))
     points = np.array([finding.point for finding in findings])
     costs = realised_costs(form, x, points)
-    bounds.lower = expectation(costs, problem.weights)
+    bounds.lower = risk_value(problem.risk, costs, problem.weights)
     bounds.upper = max(bounds.upper, bounds.lower)
     if exact := bounds.are_closed(_GAP) or bounds.lower == bounds.upper:
         endless = {math.inf: Status.INFEASIBLE, -math.inf: Status.UNBOUNDED}

@@ -22,7 +22,9 @@ class Support:
     upper: np.ndarray
     scale: np.ndarray
 
-    def check(self, samples: np.ndarray, names: list[str], *, limits: bool = True) -> None:
+    def check(
+        self, samples: np.ndarray, names: list[str], *, limits: bool | np.ndarray = True
+    ) -> None:
         faults = {
             "is not a number below 1e15": ~(np.abs(samples) < 1e15),
             "should be 0 or 1": self.binary & (samples != 0) & (samples != 1),
@@ -35,8 +37,12 @@ class Support:
                     f"(counted from 0), which {cause}"
                 )
 
-    def fitted(self, samples: np.ndarray) -> "Support":
-        spread = np.where(np.ptp(samples, axis=0) > 0, samples.std(axis=0), 0)
+    def fitted(self, samples: np.ndarray, weights: np.ndarray | None = None) -> "Support":
+        if weights is not None:
+            samples, weights = samples[weights > 0], weights[weights > 0]
+        squares = (samples - np.average(samples, axis=0, weights=weights)) ** 2
+        spread = np.sqrt(np.average(squares, axis=0, weights=weights))
+        spread = np.where(np.ptp(samples, axis=0) > 0, spread, 0)
         return replace(self, scale=np.where(np.isnan(self.scale), spread, self.scale))
 
 

@@ -11,7 +11,7 @@ from drtsp._twostage.penalties import Slopes, largest_gain
 from drtsp._twostage.problem import Problem
 from drtsp._twostage.signs import Signs
 from drtsp.solver._program import Key, Program
-from drtsp.solver._terms import ONE, Terms
+from drtsp.solver._terms import ONE, Terms, stack
 
 
 class Copies:
@@ -92,9 +92,23 @@ def _sides(rows: Rows, signs: Signs) -> tuple[Slopes, Slopes]:
 def one_copy_each(problem: Problem) -> Program:
     """Each sample has one y for its whole ball, which can only overstate (5a)."""
     copies = Copies(problem)
-    for sample, (region, weight) in enumerate(zip(problem.regions, problem.weights, strict=True)):
-        copies.program.costs.append(copies.add(region, (sample,)) * weight)
+    costs = [copies.add(region, (sample,)) for sample, region in enumerate(problem.regions)]
+    add_risk(copies.program, stack(costs), problem)
     return copies.program
+
+
+def add_risk(program: Program, costs: Terms, problem: Problem) -> None:
+    """Charge the risk measure of the samples' costs, with CVaR in its usual linear form."""
+    risk, weights = problem.risk, problem.weights
+    if risk.weight < 1:
+        program.costs.append(costs * (weights * (1 - risk.weight)))
+    if risk.weight:
+        threshold = program.add_variables("value_at_risk", 1, -np.inf)
+        excess = program.add_variables("tail_excess", costs.size)
+        program.require("tail_excess_bound", excess + threshold.repeated(costs.size) - costs)
+        # No sample counts for more than the whole tail, which keeps a thin tail's costs small.
+        shares = np.minimum(weights / (1 - risk.level), 1)
+        program.costs += [threshold * risk.weight, excess * (shares * risk.weight)]
 
 
 class Scenarios:
@@ -105,7 +119,7 @@ class Scenarios:
         self.program = self._copies.program
         worst = self.program.add_variables("worst_cost", len(problem.samples), -np.inf)
         self.worst_columns = worst.columns
-        self.program.costs.append(worst * problem.weights)
+        add_risk(self.program, worst, problem)
         self._seen: list[set[bytes]] = [set() for _ in problem.samples]
 
     def add(self, sample: int, points: Iterable[np.ndarray]) -> int:

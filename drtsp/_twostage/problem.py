@@ -34,15 +34,23 @@ class Problem:
         weights: ArrayLike | None = None,
         risk: CVaR | None = None,
     ) -> "Problem":
-        support.check(samples, form.parameters)
-        ball = Ball(theta, norm, support.fitted(samples))
         probability = probabilities(weights, len(samples))
+        support.check(samples, form.parameters, limits=probability[:, None] > 0)
+        ball = Ball(theta, norm, support.fitted(samples, None if weights is None else probability))
         return Problem(form, ball, samples, probability, risk=checked_risk(risk))
 
+    def weighted_only(self) -> "Problem":
+        """The same problem without the samples of weight 0, which need not even be feasible."""
+        kept = self.weights > 0
+        if kept.all():
+            return self
+        return replace(self, samples=self.samples[kept], weights=self.weights[kept])
+
     def merged(self) -> "Problem":
-        """The same problem with each distinct sample once."""
-        samples, groups = np.unique(self.samples, axis=0, return_inverse=True)
-        return replace(self, samples=samples, weights=np.bincount(groups.ravel(), self.weights))
+        """The same problem with each distinct sample of positive weight once."""
+        kept = self.weighted_only()
+        samples, groups = np.unique(kept.samples, axis=0, return_inverse=True)
+        return replace(self, samples=samples, weights=np.bincount(groups.ravel(), kept.weights))
 
     @cached_property
     def regions(self) -> list[Region]:

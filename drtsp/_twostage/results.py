@@ -1,5 +1,6 @@
 """What the entry points return, in the sense and the units of the model's own objective."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -43,11 +44,11 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class WorstCase:
-    """The answer of `worst_case`: a distribution with probability 1/N on each row of `points`.
+    """The answer of `worst_case`: a distribution with sample j's weight on row j of `points`.
 
     Row j of the (N, m) `points` is within the radius of sample j, and `parameters` names the
-    columns. The (N,) `costs` are the objective's values there, and `bound` is their mean. No
-    distribution in the ball does worse than `objective`; `exact` says that the two meet.
+    columns. The (N,) `costs` are the objective's values there, and `bound` is their mean or
+    risk. No distribution in the ball does worse than `objective`; `exact` says that the two meet.
     `infeasible` lists the rows at which the decision has no recourse.
 
     >>> import drtsp, pyomo.environ as pyo
@@ -74,7 +75,8 @@ class Evaluation:
     """The answer of `evaluate`: the (N,) `costs`, their mean and its Student's t interval.
 
     `infeasible` lists the samples without a recourse. Each has an infinite cost, so that the
-    mean is infinite and the interval NaN.
+    mean is infinite and the interval NaN. Unequal weights also leave the interval NaN. `risk` is
+    the value of the risk measure, which is the mean unless another was given.
 
     >>> import drtsp, pyomo.environ as pyo
     >>> model = pyo.ConcreteModel()
@@ -90,3 +92,4 @@ class Evaluation:
     ci_high: float
     costs: np.ndarray = field(repr=False)
     infeasible: list[int]
+    risk: float = field(default=math.nan, repr=False)

@@ -33,7 +33,7 @@ def solve_problem(
     if method not in METHODS:
         raise InputError(f"method should be one of {', '.join(METHODS)}, not {method!r}")
     deadline, literal, bounds = Deadline(options.time_limit), method == "literal", Bounds()
-    problem = problem if literal else problem.merged()
+    problem = problem.weighted_only() if literal else problem.merged()
     choice = choose(problem)
     if not choice.exact:
         status, formulation = _between_bounds(
@@ -76,6 +76,7 @@ def pyomo_form(problem: Problem) -> Any:
     """The chosen reformulation in full, with the objective in the user's sense and units."""
     import pyomo.environ as pyo
 
+    problem = problem.weighted_only()
     choice, unit = choose(problem), problem.form.unit
     program = choice.reformulation.program(problem)
     program.costs = [cost * unit for cost in program.costs]
@@ -103,8 +104,8 @@ def upper_bound(
 
 def _is_beyond_proof(problem: Problem, choice: Choice) -> bool:
     """Whether the search would have had constraints with costs of very different sizes."""
-    costs_in_rows = not choice.exact or math.isfinite(problem.ball.norm)
-    searched = problem.form.first.integer.any() and problem.moving.any() and costs_in_rows
+    costs_in_rows = problem.moving.any() and (not choice.exact or math.isfinite(problem.ball.norm))
+    searched = problem.form.first.integer.any() and (costs_in_rows or problem.risk.weight)
     return bool(searched and problem.form.cost_spread > _WIDEST_COST_SPREAD)
 
 

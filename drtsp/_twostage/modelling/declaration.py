@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from drtsp._errors import InputError
+from drtsp._risk import CVaR
 from drtsp._twostage.ball import Support
 from drtsp._twostage.form import StandardForm
 from drtsp._twostage.modelling.extraction import extract, first_stage_variables
@@ -33,8 +35,15 @@ class Declaration:
     variables: list[Any]
     piecewise: bool
 
-    def problem(self, theta: float, norm: float, integral: bool = False) -> Problem:
-        problem = Problem.of(self.form, self.support, self.samples, theta, norm)
+    def problem(
+        self,
+        theta: float,
+        norm: float,
+        integral: bool = False,
+        weights: ArrayLike | None = None,
+        risk: CVaR | None = None,
+    ) -> Problem:
+        problem = Problem.of(self.form, self.support, self.samples, theta, norm, weights, risk)
         return replace(problem, integral=integral, piecewise=self.piecewise)
 
     def decision(self) -> np.ndarray:

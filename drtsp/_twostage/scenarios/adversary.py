@@ -136,8 +136,3 @@ class Adversary:
 
 def _worse(one: Response, other: Response) -> Response:
     return other if other.cost > one.cost else one
-
-
-def expectation(costs: np.ndarray, weights: np.ndarray) -> float:
-    """One sample without a recourse makes the mean infinite, whatever the others gain."""
-    return math.inf if (costs == math.inf).any() else float(costs @ weights)
