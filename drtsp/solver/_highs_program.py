@@ -8,7 +8,8 @@ import highspy
 import numpy as np
 
 from drtsp._errors import InputError
-from drtsp.solver._options import Deadline
+from drtsp.solver._highs import highs_for
+from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
 from drtsp.solver._program import Program, Solution, as_matrix
 from drtsp.solver._terms import stack
@@ -23,9 +24,10 @@ _FEASIBLE_POINT = 2
 
 
 class HighsProgram:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, options: SolverOptions | None = None) -> None:
         self._program = program
-        self._highs = _quiet_highs()
+        self._options = options
+        self._highs = highs_for(options)
         self._variable_blocks = self._row_blocks = self._cost_terms = 0
         self.lower = self.upper = self.cost = np.zeros(0)
         self.integers = np.zeros(0, dtype=np.int32)
@@ -116,9 +118,10 @@ class HighsProgram:
         if status is Status.FAILED:
             # A stale basis can defeat the simplex method, and presolve may leave the cause open.
             self._highs.clearSolver()
+            _, presolve = self._highs.getOptionValue("presolve")
             self._highs.setOptionValue("presolve", "off")
             status = self._run(deadline)
-            self._highs.setOptionValue("presolve", "choose")
+            self._highs.setOptionValue("presolve", presolve)
         if status is not Status.OPTIMAL:
             return Solution(status)
         objective = self._highs.getObjectiveValue()
@@ -135,7 +138,7 @@ class HighsProgram:
     def search(self, deadline: Deadline, gap: float, *, strict: bool = False) -> Solution:
         """Solve with integrality. `strict` counts fewer values as whole numbers."""
         # A copy keeps the relaxation's basis, and starts the clock of the time limit afresh.
-        highs = _quiet_highs()
+        highs = highs_for(self._options)
         highs.passModel(self._highs.getLp())
         kinds = np.ones(len(self.integers), dtype=np.uint8)
         highs.changeColsIntegrality(len(kinds), self.integers, kinds)
@@ -171,10 +174,3 @@ class HighsProgram:
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
         self._highs.run()
         return _STATUSES.get(self._highs.getModelStatus(), Status.FAILED)
-
-
-def _quiet_highs() -> highspy.Highs:
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("small_matrix_value", 1e-12)
-    return highs

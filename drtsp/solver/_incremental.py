@@ -3,16 +3,24 @@
 import highspy
 import numpy as np
 
+from drtsp.solver._highs import highs_for
+from drtsp.solver._options import SolverOptions
+
 
 class IncrementalProgram:
     """Minimise cost · v over column bounds and rows `row · v ≥ lower`."""
 
-    def __init__(self, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
+    def __init__(
+        self,
+        cost: np.ndarray,
+        lower: np.ndarray,
+        upper: np.ndarray,
+        options: SolverOptions | None = None,
+    ) -> None:
         # The caller scales the rows; doing it again at every change costs a third of the time.
-        self._highs.setOptionValue("simplex_scale_strategy", 0)
+        self._highs = highs_for(
+            options, presolve="off", simplex_scale_strategy=0, small_matrix_value=1e-9
+        )
         self._highs.addVars(len(cost), lower, upper)
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 

@@ -34,7 +34,7 @@ class ProgramSolver:
         # Pyomo's interfaces fail on a model without variables.
         self._pyomo = (pyomo or self._options.name != "highs") and program.width > 1
         self._cones = OuterApproximation(program)
-        self.highs = HighsProgram(program)
+        self.highs = HighsProgram(program, self._options)
 
     def solve(self, deadline: Deadline) -> Solution:
         if self._program.cones and not len(self._cones.lengths):

@@ -75,12 +75,12 @@ def solve_model(model: Any, options: SolverOptions | None = None) -> Outcome:
     return Outcome(status, value, bound, message)
 
 
-def require_solver(name: str) -> Any:
+def require_solver(name: Any) -> Any:
     """Pyomo's interface to the named solver, or an `InputError` if it is not installed."""
     import pyomo.environ as pyo
 
     with _quiet_pyomo():
-        solver = pyo.SolverFactory(name)
+        solver = pyo.SolverFactory(name) if isinstance(name, str) else name
         if not solver.available(exception_flag=False):
             raise InputError(
                 f"solver '{name}' is not installed, or Pyomo has no solver of that name; "
@@ -94,8 +94,9 @@ def solves_cones(name: str) -> bool:
     return _family(name) not in ("cbc", "glpk", "highs")
 
 
-def _family(name: str) -> str:
+def _family(name: Any) -> str:
     """The solver behind an interface name, such as gurobi for gurobi_direct."""
+    name = name if isinstance(name, str) else str(getattr(name, "name", "")).lower()
     return next((family for family in _OPTION_NAMES if family in name), name)
 
 
@@ -116,8 +117,11 @@ def _run(model: Any, options: SolverOptions) -> Any:
     if family == "highs":
         # The default absolute gap would accept anything when costs are tiny.
         settings["mip_abs_gap"] = 0.0
+    settings.update(options.options)
     with _quiet_pyomo():
-        return solver.solve(model, load_solutions=False, options=settings, **keywords)
+        return solver.solve(
+            model, load_solutions=False, options=settings, tee=options.tee, **keywords
+        )
 
 
 def _is_continuous(model: Any) -> bool:

@@ -1,0 +1,46 @@
+"""A HiGHS object with the caller's options."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import highspy
+
+from drtsp._errors import InputError
+from drtsp.solver._options import SolverOptions
+
+# HiGHS treats a coefficient of this size or less as 0, and accepts no lower setting.
+SMALLEST_COEFFICIENT = 1e-12
+
+
+def highs_for(options: SolverOptions | None, **defaults: Any) -> highspy.Highs:
+    """HiGHS with the caller's options and log, unless those are meant for another solver."""
+    if options is None or options.name != "highs":
+        return new_highs(defaults)
+    return new_highs({**defaults, **options.options}, options.tee)
+
+
+def new_highs(options: Mapping[str, Any] | None = None, tee: bool = False) -> highspy.Highs:
+    """HiGHS, silent unless `tee`. An option that it does not take raises `InputError`."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("small_matrix_value", SMALLEST_COEFFICIENT)
+    for name, value in (options or {}).items():
+        known, kind = highs.getOptionType(name)
+        if known != highspy.HighsStatus.kOk:
+            raise InputError(f"solver options: HiGHS has no option {name!r}")
+        if highs.setOptionValue(name, _spelled(value, kind)) != highspy.HighsStatus.kOk:
+            raise InputError(f"solver options: HiGHS does not take {value!r} for {name!r}")
+    if options and "threads" in options:
+        # HiGHS fixes its number of threads at its first run, and then refuses any other.
+        highspy.Highs.resetGlobalScheduler(True)
+        highs.run()
+    if tee:
+        highs.setOptionValue("output_flag", True)
+    return highs
+
+
+def _spelled(value: Any, kind: highspy.HighsOptionType) -> str:
+    """As in an options file. YAML reads `presolve: off` as False."""
+    if isinstance(value, bool) and kind == highspy.HighsOptionType.kString:
+        return "on" if value else "off"
+    return str(value)
