@@ -66,6 +66,22 @@ class Distribution:
             samples[:, factor.positions] = factor.quantiles(levels[:, at])
         return samples
 
+    def count(self) -> int | float:
+        """How many scenarios have a positive probability; inf under a continuous law."""
+        if any(factor.law != "DISCRETE" for factor in self.factors):
+            return math.inf
+        return math.prod(int(np.count_nonzero(factor.probabilities)) for factor in self.factors)
+
+    def scenarios(self) -> tuple[np.ndarray, np.ndarray]:
+        """The (count, m) scenarios and their probabilities. The caller checks `count` first."""
+        points, weights = np.zeros((1, len(self.entries))), np.ones(1)
+        for factor in self.factors:
+            kept = np.flatnonzero(factor.probabilities)
+            points = np.repeat(points, len(kept), axis=0)
+            points[:, factor.positions] = np.tile(factor.values[kept], (len(weights), 1))
+            weights = np.outer(weights, factor.probabilities[kept]).ravel()
+        return points, weights / weights.sum()
+
 
 @dataclass
 class _Group:
