@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from drtsp._errors import InputError
 
 if TYPE_CHECKING:
+    from drtsp._risk import CVaR
     from drtsp._study.facility.case import Case, load_case
     from drtsp._twostage.api import evaluate, reformulate, solve, solve_piecewise, worst_case
     from drtsp._twostage.modelling.parameters import Binary, Continuous
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Binary",
+    "CVaR",
     "Case",
     "Continuous",
     "Evaluation",
@@ -30,6 +32,7 @@ __all__ = [
 if not TYPE_CHECKING:
     # These names need NumPy and Pyomo, which the command line must not wait for.
     _HOMES = (
+        "drtsp._risk",
         "drtsp._twostage.modelling.parameters",
         "drtsp._twostage.results",
         "drtsp._twostage.api",

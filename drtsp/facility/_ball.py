@@ -7,8 +7,9 @@ import numpy as np
 
 from drtsp._errors import InputError
 from drtsp._norms import check_ball
+from drtsp._risk import MEAN, CVaR
 from drtsp.facility._instance import Instance
-from drtsp.facility._samples import Samples
+from drtsp.facility._samples import Samples, mean_demand
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,15 @@ class Support:
 class Ball:
     """Every sample may move a distance of `theta` in the `norm`-norm, within the support.
 
-    Where a model does not move demand, `fixed_demand` says at what it stays.
+    Where a model does not move demand, `fixed_demand` says at what it stays. `risk` is the
+    measure whose worst case over the ball counts.
     """
 
     theta: float
     norm: float
     support: Support
     fixed_demand: str = "mean"
+    risk: CVaR = MEAN
 
     def __post_init__(self) -> None:
         check_ball(self.theta, self.norm)
@@ -51,7 +54,7 @@ def fixed_demands(samples: Samples, ball: Ball) -> np.ndarray:
     """(N, T) demands of Models (22), (23) and (42)."""
     if ball.fixed_demand == "observed":
         return samples.demand
-    return np.tile(samples.demand.mean(axis=0), (len(samples), 1))
+    return np.tile(mean_demand(samples), (len(samples), 1))
 
 
 def highest_demand(instance: Instance, samples: Samples, ball: Ball) -> np.ndarray:

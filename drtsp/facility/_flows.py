@@ -26,30 +26,31 @@ def shipments(instance: Instance, samples: Samples, is_open: np.ndarray) -> Ship
         # Importing Numba takes half a second, which a network without capacities need not pay.
         from drtsp.facility._decomposition.transport import solve_transport
 
-        plan = solve_transport(cost, instance.emergency_cost, capacity, share, samples.demand)
-        costs, total = (plan.shipping_cost, plan.emergency_cost, plan.unserved), plan.flows
+        network = cost, instance.emergency_cost, capacity
+        plan = solve_transport(*network, share, samples.demand, weights=samples.probability)
+        costs, mean = (plan.shipping_cost, plan.emergency_cost, plan.unserved), plan.flows
     else:
-        costs, total = _nearest_first(cost, instance.emergency_cost, share, samples.demand)
-    mean = total / max(len(samples), 1)
+        costs, mean = _nearest_first(cost, instance.emergency_cost, share, samples)
     flows = np.zeros_like(instance.unit_cost)
     flows[:, is_open] = mean[:, :-1]
     return Shipments(*costs, flows, mean[:, -1])
 
 
 def _nearest_first(
-    cost: np.ndarray, emergency: np.ndarray, share: np.ndarray, demand: np.ndarray
+    cost: np.ndarray, emergency: np.ndarray, share: np.ndarray, samples: Samples
 ) -> tuple[tuple[np.ndarray, np.ndarray, np.ndarray], np.ndarray]:
-    """The three (N,) fields of `Shipments`, and (T, K + 1) flows summed over the samples."""
+    """The three (N,) fields of `Shipments`, and (T, K + 1) mean flows."""
+    demand, probability = samples.demand, samples.probability
     customers = np.arange(len(cost))
-    total = np.zeros((len(cost), cost.shape[1] + 1))
+    mean = np.zeros((len(cost), cost.shape[1] + 1))
     shipping, unserved = np.zeros(len(demand)), demand.copy()
     for nearest in np.argsort(cost, axis=1, kind="stable").T:
         price = cost[customers, nearest]
         served = np.minimum(unserved, share[:, nearest] * demand) * (price < emergency)
-        total[customers, nearest] = served.sum(axis=0)
+        mean[customers, nearest] = probability @ served
         shipping += served @ price
         unserved -= served
         if not unserved.any():
             break
-    total[:, -1] = unserved.sum(axis=0)
-    return (shipping, unserved @ emergency, unserved.sum(axis=1)), total
+    mean[:, -1] = probability @ unserved
+    return (shipping, unserved @ emergency, unserved.sum(axis=1)), mean

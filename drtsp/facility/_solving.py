@@ -3,11 +3,13 @@
 import itertools
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from drtsp._errors import InputError
+from drtsp._risk import CVaR, checked_risk
 from drtsp.facility._allowed import AllowedSets, Row
 from drtsp.facility._ball import Ball, Support
 from drtsp.facility._decomposition.chords import search_for
@@ -16,7 +18,7 @@ from drtsp.facility._literal import check_literal_size, solve_printed
 from drtsp.facility._models import model_numbered
 from drtsp.facility._models.components import add_rules
 from drtsp.facility._rules import Constraints, Rules, allowed_sets
-from drtsp.facility._samples import Samples, check_shapes
+from drtsp.facility._samples import Samples, check_shapes, possible
 from drtsp.facility._solution import Solution
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status, Watcher
@@ -31,6 +33,7 @@ def build(
     norm: float | None = None,
     support: Support | None = None,
     fixed_demand: str = "mean",
+    risk: CVaR | None = None,
     rules: Rules | None = None,
     constraints: Constraints | None = None,
 ) -> Any:
@@ -47,7 +50,8 @@ def build(
     >>> solve_model(pyomo_model).objective
     11.5
     """
-    ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand)
+    ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand, risk)
+    samples = possible(samples)
     check_literal_size(model, instance, len(samples), ball)
     allowed = allowed_sets(instance, rules, constraints)
     pyomo_model = model_numbered(model).build(instance, samples, ball)
@@ -64,6 +68,7 @@ def solve(
     norm: float | None = None,
     support: Support | None = None,
     fixed_demand: str = "mean",
+    risk: CVaR | None = None,
     rules: Rules | None = None,
     constraints: Constraints | None = None,
     method: str = "auto",
@@ -77,6 +82,7 @@ def solve(
         norm: p, for Models (16) and (42), whose defaults are 2 and 1. The others fix their own.
         fixed_demand: in Models (22), (23) and (42), every sample has the "mean" demand, or keeps
             its "observed" one.
+        risk: the measure of the shipping cost, such as `drtsp.CVaR(0.9)`; the mean by default.
         rules: which sets of sites may be built. If none may, the status is "infeasible", and
             the note names the rules in conflict.
         constraints: a function that adds linear constraints on `open[site]` to the Pyomo model
@@ -93,7 +99,8 @@ def solve(
     solver = solver or SolverOptions()
     deadline = Deadline(solver.time_limit)
     definition = model_numbered(model)
-    ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand)
+    ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand, risk)
+    samples = possible(samples)
     openable = definition.openable(instance, samples, ball)
     allowed = allowed_sets(instance, rules, constraints)
     among_openable = allowed.among(openable)
@@ -127,7 +134,8 @@ def worst_case(
 ) -> Samples:
     """The worst-case distribution for the open sites: each sample, moved to where it costs most.
 
-    The plain mean of `realised_costs` over the result is the model's objective at those sites.
+    It keeps the weights, and is the worst for every risk measure. That measure of `realised_costs`
+    over it is the model's objective at those sites.
 
     >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
     >>> worst = worst_case(12, instance, Samples([[1, 1]], [[1, 1]]), 0.25, ["a"])
@@ -137,13 +145,16 @@ def worst_case(
     definition = model_numbered(model)
     ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand)
     is_open = site_mask(instance, open_sites)
-    if (barred := is_open & ~definition.openable(instance, samples, ball)).any():
+    if (barred := is_open & ~definition.openable(instance, possible(samples), ball)).any():
         site = instance.sites[int(barred.argmax())]
         raise InputError(
             f"Model ({model}) cannot open site {site!r} at θ = {theta:g}: its availability can "
             "fall below 0, unless the support keeps it within [0, 1]"
         )
-    return definition.worst_case(instance, samples, ball, is_open)
+    moved = definition.worst_case(instance, possible(samples), ball, is_open)
+    up, demand, counts = samples.up.copy(), samples.demand.copy(), samples.probability > 0
+    up[counts], demand[counts] = moved.up, moved.demand
+    return Samples(up, demand, samples.weights)
 
 
 def ball_for(
@@ -166,9 +177,10 @@ def checked_ball(
     norm: float | None,
     support: Support | None,
     fixed_demand: str,
+    risk: CVaR | None = None,
 ) -> Ball:
     """The model's ball, once the training samples are known to lie in its support."""
-    ball = ball_for(model, theta, norm, support, fixed_demand)
+    ball = replace(ball_for(model, theta, norm, support, fixed_demand), risk=checked_risk(risk))
     check_training_samples(instance, samples, ball.support)
     check_model(model, instance, samples, ball)
     return ball
@@ -176,7 +188,7 @@ def checked_ball(
 
 def check_model(model: int, instance: Instance, samples: Samples, ball: Ball) -> None:
     """Refuse a problem that the model cannot solve exactly."""
-    model_numbered(model).check(instance, samples, ball)
+    model_numbered(model).check(instance, possible(samples), ball)
 
 
 def check_training_samples(instance: Instance, samples: Samples, support: Support) -> None:
@@ -198,8 +210,7 @@ def check_training_samples(instance: Instance, samples: Samples, support: Suppor
         ),
     )
     for wrong, ids, cause in faults:
-        if wrong.any():
-            row, column = np.argwhere(wrong)[0]
+        for row, column in np.argwhere(wrong & (samples.probability > 0)[:, None])[:1]:
             raise InputError(f"training sample {row + 1}: {cause.format(ids[column])}")
 
 

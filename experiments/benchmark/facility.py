@@ -50,16 +50,20 @@ def findings() -> Iterator[Finding]:
         yield against_literal(f"(16), {norm}-norm, θ = {theta}", runs, 1 / 20)
     for p, share in ((0.01, 1 / 5), (0.05, 3 / 4)):
         yield against_literal(f"(42), p = {p}, θ = 1", one_cell(42, 1, p), share)
-    yield from _growth_with_samples()
+    yield from _growth_with_samples("(30), p = 0.05", 1000)
+    risk = "risk={cvar: 0.9, weight: 0.5}"
+    yield against_literal("(30) with CVaR, p = 0.05", one_cell(30, 0.02, 0.05, risk), 1 / 10)
+    yield from _growth_with_samples("(30) with CVaR, p = 0.05", 100, risk)
     yield from _public_instances()
 
 
-def _growth_with_samples() -> Iterator[Finding]:
-    few, many = (one_cell(30, 0.02, 0.05, f"samples.train={n}") for n in (1000, 100_000))
+def _growth_with_samples(case: str, size: int, *overrides: str) -> Iterator[Finding]:
+    sizes = size, 100 * size
+    few, many = (one_cell(30, 0.02, 0.05, *overrides, f"samples.train={n}") for n in sizes)
     seconds = [statistics.median(run.cell_seconds for run in runs) for runs in (few, many)]
     peaks = [max(run.megabytes for run in runs) for runs in (few, many)]
     yield Finding(
-        "(30), p = 0.05, N = 1,000 to 100,000",
+        f"{case}, N = {sizes[0]:,} to {sizes[1]:,}",
         f"{seconds[0]:.2f} to {seconds[1]:.2f} s, {peaks[0]:.0f} to {peaks[1]:.0f} MB",
         "at most 100 times both, 2000 MB",
         all(run.proved for run in few + many)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy import ndarray
 
+from drtsp.facility._decomposition.aggregation import Aggregation
 from drtsp.facility._decomposition.assignment import whole_number_mixture
 from drtsp.facility._decomposition.kernels import add_knapsack_savings
 from drtsp.facility._decomposition.protocol import Cuts, Tactics
@@ -10,19 +11,17 @@ from drtsp.facility._decomposition.transport import solve_transport
 from drtsp.solver._options import Deadline
 
 _TOLERANCE = 1e-9
-# More terms take fewer rounds of cuts, but make each linear program slower.
-_MOST_TERMS = 20
 
 
 class CapacityRecourse:
-    """A transport problem for each sample, and one term for each group of samples.
+    """A transport problem for each sample.
 
     Args:
         cost: (T, S) unit costs, none above `emergency`.
         emergency, capacity: (T,) and (S,).
         share: (N, S) the part of each site that works. A site has the same share in every sample
             in which it has any.
-        demand, probability: (N, T) and (N,).
+        demand: (N, T).
     """
 
     tactics = Tactics(by_count=True, by_area=True, sparse_points=True)
@@ -34,28 +33,20 @@ class CapacityRecourse:
         capacity: ndarray,
         share: ndarray,
         demand: ndarray,
-        probability: ndarray,
+        aggregation: Aggregation,
     ) -> None:
         self._cost, self._emergency = np.ascontiguousarray(cost), emergency
         self._capacity, self._share = capacity, np.ascontiguousarray(share)
-        self._demand, self._probability = demand, probability
-        groups = min(_MOST_TERMS, len(share))
-        group = np.arange(len(share)) * groups // len(share)
-        self._grouping = (group == np.arange(groups)[:, None]) * self._probability
+        self._demand, self._aggregation = demand, aggregation
         everything = np.ones(len(capacity), dtype=bool)
-        self.floor = self._grouping @ self._costs(everything, share, demand, Deadline(None))
+        self.floor = aggregation.terms(self._costs(everything, share, demand, Deadline(None)))
 
     def cost(self, is_open: ndarray, cutoff: float, deadline: Deadline) -> float:
-        return float(self._probability @ self._costs(is_open, self._share, self._demand, deadline))
+        return self._aggregation.value(self._costs(is_open, self._share, self._demand, deadline))
 
     def cuts(self, x: ndarray, most: int, deadline: Deadline) -> Cuts:
-        return self._grouped(*self._sample_cuts(x, self._share, self._demand, deadline), len(x))
-
-    def _grouped(self, constant: ndarray, slope: ndarray, most: int) -> Cuts:
-        terms = np.arange(len(self._grouping))
-        return Cuts(
-            terms, self._grouping @ constant, self._grouping @ slope, np.full_like(terms, most)
-        )
+        constant, slope = self._sample_cuts(x, self._share, self._demand, deadline)
+        return self._aggregation.cuts(constant, slope, x, len(x))
 
     def _costs(self, x: ndarray, share: ndarray, demand: ndarray, deadline: Deadline) -> ndarray:
         """Each row's shipping cost at x, which may be fractional."""
@@ -74,10 +65,8 @@ class CapacityRecourse:
         needed, covered = _rounded_cover(self._capacity, share, demand.sum(axis=1), x)
         amounts, factors = np.array(whole_number_mixture(share)).T
         # Each part of the mixture is a copy of the customers.
-        cost, emergency = (
-            np.tile(self._cost, (len(amounts), 1)),
-            np.tile(self._emergency, len(amounts)),
-        )
+        cost = np.tile(self._cost, (len(amounts), 1))
+        emergency = np.tile(self._emergency, len(amounts))
         reach = np.repeat(1 / amounts, len(self._cost))
         demand = np.hstack([demand * part for part in amounts * factors])
         used = x > _TOLERANCE

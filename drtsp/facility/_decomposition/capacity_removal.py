@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy import ndarray
 
+from drtsp.facility._decomposition.aggregation import Aggregation
 from drtsp.facility._decomposition.capacity import CapacityRecourse
 from drtsp.facility._decomposition.protocol import Cuts, Tactics
 from drtsp.facility._decomposition.removal import likely_targets, removal_batches
@@ -28,15 +29,15 @@ class CapacityRemovalRecourse(CapacityRecourse):
         capacity: ndarray,
         share: ndarray,
         demand: ndarray,
-        probability: ndarray,
+        aggregation: Aggregation,
         can_fail: ndarray,
         budget: float,
     ) -> None:
-        super().__init__(cost, emergency, capacity, share, demand, probability)
+        super().__init__(cost, emergency, capacity, share, demand, aggregation)
         self._can_fail, self._budget = can_fail, budget
 
     def cost(self, is_open: ndarray, cutoff: float, deadline: Deadline) -> float:
-        return float(self._probability @ self.worst_removals(is_open, deadline, cutoff)[0])
+        return self._aggregation.value(self.worst_removals(is_open, deadline, cutoff)[0])
 
     def cuts(self, x: ndarray, most: int, deadline: Deadline) -> Cuts:
         greedy = self._sample_cuts(x, self._greedy_shares(x, deadline), self._demand, deadline)
@@ -45,7 +46,8 @@ class CapacityRemovalRecourse(CapacityRecourse):
         mean = self._sample_cuts(
             x, self._share * (1 - lost * self._can_fail), self._demand, deadline
         )
-        both = zip(self._grouped(*greedy, len(x)), self._grouped(*mean, most), strict=True)
+        aggregated = self._aggregation.cuts
+        both = zip(aggregated(*greedy, x, len(x)), aggregated(*mean, x, most), strict=True)
         return Cuts(*map(np.concatenate, both))
 
     def worst_removals(
@@ -57,7 +59,7 @@ class CapacityRemovalRecourse(CapacityRecourse):
             costs = self._costs(is_open * supply, self._share, self._demand, deadline)
             left[costs > worst] = supply
             worst = np.maximum(worst, costs)
-            if self._probability @ worst >= cutoff:
+            if self._aggregation.value(worst) >= cutoff:
                 break
         return worst, left
 

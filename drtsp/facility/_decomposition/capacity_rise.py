@@ -3,6 +3,7 @@
 import numpy as np
 from numpy import ndarray
 
+from drtsp.facility._decomposition.aggregation import Aggregation
 from drtsp.facility._decomposition.capacity import CapacityRecourse
 from drtsp.facility._decomposition.protocol import Cuts
 from drtsp.solver._options import Deadline
@@ -16,24 +17,27 @@ class CapacityRiseRecourse(CapacityRecourse):
     """
 
     def __init__(
-        self, cost: ndarray, emergency: ndarray, capacity: ndarray, demand: ndarray, rise: ndarray
+        self,
+        cost: ndarray,
+        emergency: ndarray,
+        capacity: ndarray,
+        demand: ndarray,
+        rise: ndarray,
+        aggregation: Aggregation,
     ) -> None:
-        working, equal = np.ones((len(demand), len(capacity))), np.ones(len(demand)) / len(demand)
-        super().__init__(cost, emergency, capacity, working, demand, equal)
+        working = np.ones((len(demand), len(capacity)))
+        super().__init__(cost, emergency, capacity, working, demand, aggregation)
         self._rise = rise
 
     def cost(self, is_open: ndarray, cutoff: float, deadline: Deadline) -> float:
         if (without_rise := super().cost(is_open, cutoff, deadline)) >= cutoff:
             return without_rise
-        return float(
-            self._probability
-            @ self._costs(is_open, self._share, self.risen(is_open, deadline), deadline)
-        )
+        risen = self.risen(is_open, deadline)
+        return self._aggregation.value(self._costs(is_open, self._share, risen, deadline))
 
     def cuts(self, x: ndarray, most: int, deadline: Deadline) -> Cuts:
-        return self._grouped(
-            *self._sample_cuts(x, self._share, self.risen(x, deadline), deadline), len(x)
-        )
+        constant, slope = self._sample_cuts(x, self._share, self.risen(x, deadline), deadline)
+        return self._aggregation.cuts(constant, slope, x, len(x))
 
     def risen(self, x: ndarray, deadline: Deadline) -> ndarray:
         """(N, T) the demands after the worst rise at x."""

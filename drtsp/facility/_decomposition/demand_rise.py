@@ -23,6 +23,7 @@ class DemandRiseRecourse:
         cost: (T, S) unit costs, none above `emergency`.
         emergency, demand, scale: (T,); `demand` is the mean.
         room: (N, T) or (1, T) how far each demand can rise, in units of `scale`.
+        probability: of each row of `room`.
     """
 
     tactics = Tactics(by_area=True)
@@ -34,14 +35,15 @@ class DemandRiseRecourse:
         demand: np.ndarray,
         scale: np.ndarray,
         room: np.ndarray,
+        probability: np.ndarray,
         theta: float,
         norm: float,
     ) -> None:
-        self._unit = nearest_site_recourse(cost, emergency)
-        self._demand, self._scale = demand, scale
+        self.unit = nearest_site_recourse(cost, emergency)
+        self._demand, self._scale, self._probability = demand, scale, probability
         self._room, self._theta, self._norm = room, theta, norm
-        least = self._unit.floor
-        self.floor = np.append(demand * least, self.rises(least).mean(axis=0) @ least)
+        least = self.unit.floor
+        self.floor = np.append(demand * least, probability @ self.rises(least) @ least)
 
     def rises(self, unit_costs: np.ndarray) -> np.ndarray:
         """The worst rise of each demand, in the shape of `room`."""
@@ -49,11 +51,11 @@ class DemandRiseRecourse:
         return self._scale * worst_step(gain, self._room, self._theta, self._norm)
 
     def unit_costs(self, is_open: np.ndarray) -> np.ndarray:
-        return self._unit.terms(is_open)
+        return self.unit.terms(is_open)
 
     def rise_cost(self, is_open: np.ndarray) -> float:
         paid = self.unit_costs(is_open)
-        return float(self.rises(paid).mean(axis=0) @ paid)
+        return float(self._probability @ self.rises(paid) @ paid)
 
     @property
     def has_chords(self) -> bool:
@@ -80,11 +82,11 @@ class DemandRiseRecourse:
 
     def cost(self, is_open: np.ndarray, cutoff: float, deadline: Deadline) -> float:
         paid = self.unit_costs(is_open)
-        return float((self._demand + self.rises(paid).mean(axis=0)) @ paid)
+        return float((self._demand + self._probability @ self.rises(paid)) @ paid)
 
     def cuts(self, x: np.ndarray, most: int, deadline: Deadline) -> Cuts:
-        _, constant, slope, _ = self._unit.cuts(x, most, deadline)
-        rise = self.rises(np.maximum(constant - slope @ x, 0)).mean(axis=0)
+        _, constant, slope, _ = self.unit.cuts(x, most, deadline)
+        rise = self._probability @ self.rises(np.maximum(constant - slope @ x, 0))
         return Cuts(
             np.arange(len(self.floor)),
             np.append(self._demand * constant, rise @ constant),

@@ -22,6 +22,12 @@ def compiled(function: Callable[..., Any]) -> Any:
         return numba.njit(nogil=True)(function)
 
 
+def nearest_first(cost: ndarray, chosen: ndarray) -> tuple[ndarray, ndarray]:
+    """`order` and `price` over the chosen sites."""
+    cost = numpy.ascontiguousarray(cost[:, chosen])
+    return numpy.flatnonzero(chosen)[numpy.argsort(cost, axis=1)], numpy.sort(cost, axis=1)
+
+
 @compiled
 def shipping_costs(
     order: ndarray,

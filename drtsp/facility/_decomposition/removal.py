@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from drtsp.facility._decomposition import kernels
+from drtsp.facility._decomposition.aggregation import Aggregation
 from drtsp.facility._decomposition.protocol import Cuts, OutOfTimeError, Tactics
 from drtsp.solver._options import Deadline
 
@@ -18,12 +19,12 @@ _BATCH = 1_000_000
 
 
 class RemovalRecourse:
-    """One term: the mean over the patterns of the cost after the worst removal.
+    """The cost of each pattern after its worst removal.
 
     Args:
         cost: (T, S) unit costs, none above `emergency`.
         emergency: (T,).
-        patterns: (P, S) binary availabilities, with their (P, T) `demand` and (P,) `probability`.
+        patterns: (P, S) binary availabilities, with their (P, T) `demand`.
         can_fail: (S,) the sites that the adversary may take.
         budget: positive; 2.3 takes two sites whole, and 0.3 of a third.
     """
@@ -36,34 +37,34 @@ class RemovalRecourse:
         emergency: np.ndarray,
         demand: np.ndarray,
         patterns: np.ndarray,
-        probability: np.ndarray,
+        aggregation: Aggregation,
         can_fail: np.ndarray,
         budget: float,
     ) -> None:
         self._cost, self._emergency, self._demand = cost, emergency, np.ascontiguousarray(demand)
-        self._patterns, self._probability = np.ascontiguousarray(patterns), probability
+        self._patterns, self._aggregation = np.ascontiguousarray(patterns), aggregation
         self._can_fail, self._budget = can_fail, budget
         self._whole = math.ceil(budget) - 1
         self._last = budget - self._whole
         everything = np.ones(len(can_fail))
-        self._order, self._price = self._nearest_first(everything > 0)
+        self._order, self._price = kernels.nearest_first(self._cost, everything > 0)
         constant, slope = self._average_removal(everything, len(can_fail))
-        self.floor = np.array([max(0.0, probability @ (constant - slope @ everything))])
+        self.floor = aggregation.terms((constant - slope @ everything).clip(0))
 
     def cost(self, is_open: np.ndarray, cutoff: float, deadline: Deadline) -> float:
         if self._whole and cutoff < math.inf:
             # A greedy adversary rules most decisions out, far sooner than enumeration does.
             x = is_open.astype(float)
             constant, slope = self._greedy_removals(x)[0]
-            if (least := float(self._probability @ (constant - slope @ x))) >= cutoff:
+            if (least := self._aggregation.value(constant - slope @ x)) >= cutoff:
                 return least
-        return float(self._probability @ self.worst_removals(is_open, deadline)[0])
+        return self._aggregation.value(self.worst_removals(is_open, deadline)[0])
 
     def worst_removals(
         self, is_open: np.ndarray, deadline: Deadline
     ) -> tuple[np.ndarray, np.ndarray]:
         """Each pattern's greatest cost, and the (P, S) share of each site that is left then."""
-        nearest = self._nearest_first(is_open)
+        nearest = kernels.nearest_first(self._cost, is_open)
         worst, left = np.full(len(self._patterns), -1.0), np.ones_like(self._patterns)
         size = max(1, _BATCH // self._demand.size)
         for supplies in removal_batches(is_open & self._can_fail, self._budget, size):
@@ -81,19 +82,18 @@ class RemovalRecourse:
         constant[averaged], slope[averaged] = mean_constant[averaged], mean_slope[averaged]
         holds_up_to = np.full(len(rivals), len(x))
         holds_up_to[0] = most if averaged.any() else len(x)
-        return Cuts(
-            np.zeros(len(rivals), dtype=int),
-            np.array([self._probability @ constant for constant, _ in rivals]),
-            np.array([self._probability @ slope for _, slope in rivals]),
-            holds_up_to,
+        cuts = (
+            self._aggregation.cuts(*rival, x, limit)
+            for rival, limit in zip(rivals, holds_up_to, strict=True)
         )
+        return Cuts(*map(np.concatenate, zip(*cuts, strict=True)))
 
     def _greedy_removals(self, x: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
         """Tangents for each pattern after the removals that look worst at x, the worst first."""
         targets = likely_targets(x * self._can_fail)
         if not len(targets):
             return [self._tangents(x, [(self._patterns, 1, 1)])]
-        nearest = self._nearest_first(x > 0)
+        nearest = kernels.nearest_first(self._cost, x > 0)
         supplies = np.tile(x, (len(targets), 1))
         supplies[np.arange(len(targets)), targets] = 0
         left, rows = self._patterns.copy(), np.arange(len(self._patterns))
@@ -142,10 +142,6 @@ class RemovalRecourse:
         costs = np.empty((len(patterns), len(supplies)))
         kernels.shipping_costs(*nearest, self._emergency, self._demand, patterns, supplies, costs)
         return costs
-
-    def _nearest_first(self, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        cost = np.ascontiguousarray(self._cost[:, chosen])
-        return np.flatnonzero(chosen)[np.argsort(cost, axis=1)], np.sort(cost, axis=1)
 
 
 def likely_targets(exposed: np.ndarray) -> np.ndarray:

@@ -47,6 +47,7 @@ def solve_transport(
     share: ndarray,
     demand: ndarray,
     *,
+    weights: ndarray | None = None,
     reach: ndarray | None = None,
     least_unserved: ndarray | None = None,
     deadline: Deadline | None = None,
@@ -57,6 +58,7 @@ def solve_transport(
         cost, emergency, capacity: (T, K), (T,) and (K,).
         share: (R, K) scales a site's capacity, and the part of each demand that it can serve.
         demand: (R, T).
+        weights: (R,) what each row counts in the sum of the flows; 1 by default.
         reach: (T,) scales that part further; 1 by default.
         least_unserved: (R,) a quantity that must go to the emergency facility.
     """
@@ -67,7 +69,7 @@ def solve_transport(
     usable = np.where(cost < emergency[:, None], cost, np.inf)
     reach = np.ones(customers) if reach is None else reach
     network = np.column_stack([usable, emergency]), capacity, reach
-    problems = share[first], demand[first], least[first], np.bincount(row)
+    problems = share[first], demand[first], least[first], np.bincount(row, weights)
     totals, flows = np.zeros((len(first), 4)), np.zeros((customers, columns))
     customer_price = np.zeros((len(first), customers))
     size = max(1, _BATCH // flows.size)
@@ -91,7 +93,7 @@ def _solve_rows(
     share: ndarray,
     demand: ndarray,
     least_unserved: ndarray,
-    copies: ndarray,
+    weights: ndarray,
     totals: ndarray,
     customer_price: ndarray,
     flows: ndarray,
@@ -128,7 +130,7 @@ def _solve_rows(
             for s in range(hub):
                 # A vast emergency cost must not magnify what rounding leaves unserved.
                 if flow[t, s] > _ROUNDING * demand[r, t]:
-                    flows[t, s] += flow[t, s] * copies[r]
+                    flows[t, s] += flow[t, s] * weights[r]
                     paid = cost[t, s] + (price[s] - price[hub])
                     customer_price[r, t] = max(customer_price[r, t], paid)
                     totals[r, int(s == last)] += flow[t, s] * cost[t, s]

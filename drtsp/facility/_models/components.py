@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from drtsp._risk import CVaR
 from drtsp.facility._allowed import Row
 from drtsp.facility._instance import Instance
 from drtsp.facility._samples import Samples
@@ -119,11 +120,23 @@ def add_scenarios(model: Any, scenarios: Iterable[tuple[int, ...]]) -> Any:
     return model.scenarios
 
 
-def minimise_total_cost(model: Any, cost_of_sample: Callable[[int], Any]) -> None:
-    """Add the objective `total_cost`: fᵀx + (1/N) Σⱼ cost_of_sample(j)."""
+def minimise_total_cost(
+    model: Any, samples: Samples, risk: CVaR, cost_of_sample: Callable[[int], Any]
+) -> None:
+    """Add the objective `total_cost`: fᵀx plus the risk measure of cost_of_sample(j)."""
     import pyomo.environ as pyo
 
-    shipping = pyo.quicksum(cost_of_sample(j) for j in model.samples) / len(model.samples)
+    costs = [cost_of_sample(j) for j in model.samples]
+    shipping = dot((1 - risk.weight) * samples.probability, costs)
+    if risk.weight:
+        # Rockafellar and Uryasev: CVaR is the least threshold plus scaled mean excess over it.
+        model.value_at_risk = pyo.Var(domain=pyo.NonNegativeReals)
+        model.excess = pyo.Var(model.samples, domain=pyo.NonNegativeReals)
+        model.in_tail = pyo.Constraint(
+            model.samples, rule=lambda _, j: model.excess[j] >= costs[j] - model.value_at_risk
+        )
+        excess = dot(samples.probability / (1 - risk.level), model.excess.values())
+        shipping += risk.weight * (model.value_at_risk + excess)
     model.total_cost = pyo.Objective(expr=model.building_cost + shipping)
 
 

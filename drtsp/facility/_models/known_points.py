@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from drtsp._risk import CVaR
+from drtsp.facility._decomposition.aggregation import Aggregation
 from drtsp.facility._decomposition.assignment import AssignmentRecourse
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance, can_fill, useful_unit_cost
@@ -9,14 +11,24 @@ from drtsp.facility._samples import distinct_samples, merge_patterns
 
 
 def recourse_at(
-    instance: Instance, sites: np.ndarray, share: np.ndarray, demand: np.ndarray
+    instance: Instance,
+    sites: np.ndarray,
+    share: np.ndarray,
+    demand: np.ndarray,
+    probability: np.ndarray,
+    risk: CVaR,
 ) -> Recourse:
-    """The mean cost over (N, S) availabilities and (N, T) demands, for the marked sites."""
+    """The measure over (N, S) availabilities and (N, T) demands, for the marked sites."""
     costs = useful_unit_cost(instance)[:, sites], instance.emergency_cost
-    if can_fill(instance.capacity[sites], demand):
-        # Importing Numba takes half a second, which the other cases need not pay.
-        from drtsp.facility._decomposition.capacity import CapacityRecourse
+    limited = can_fill(instance.capacity[sites], demand)
+    if not limited and not risk.weight:
+        return AssignmentRecourse(*costs, *merge_patterns(share[:, sites], demand, probability))
+    # Importing Numba takes half a second, which the case above need not pay.
+    from drtsp.facility._decomposition.assignment_risk import AssignmentRiskRecourse
+    from drtsp.facility._decomposition.capacity import CapacityRecourse
 
-        distinct, _ = distinct_samples(share[:, sites], demand)
-        return CapacityRecourse(*costs, instance.capacity[sites], *distinct)
-    return AssignmentRecourse(*costs, *merge_patterns(share[:, sites], demand))
+    (share, demand, probability), _ = distinct_samples(share[:, sites], demand, probability)
+    samples = share, demand, Aggregation(probability, risk)
+    if limited:
+        return CapacityRecourse(*costs, instance.capacity[sites], *samples)
+    return AssignmentRiskRecourse(*costs, *samples)

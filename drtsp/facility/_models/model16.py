@@ -14,13 +14,15 @@ import numpy as np
 from drtsp._errors import InputError
 from drtsp._norms import dual_exponent
 from drtsp.facility._ball import Ball, highest_demand
+from drtsp.facility._decomposition.aggregation import Aggregation
 from drtsp.facility._decomposition.demand_rise import DemandRiseRecourse
+from drtsp.facility._decomposition.demand_rise_risk import DemandRiseRiskRecourse
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance, can_fill, useful_unit_cost
 from drtsp.facility._models import components as parts
 from drtsp.facility._models.definition import Model
 from drtsp.facility._models.known_points import recourse_at
-from drtsp.facility._samples import Samples
+from drtsp.facility._samples import Samples, mean_demand
 from drtsp.solver._options import Deadline
 
 if TYPE_CHECKING:
@@ -62,7 +64,7 @@ def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
             _bound_dual_norm(model, j, dual_exponent(ball.norm))
         return cost
 
-    parts.minimise_total_cost(model, cost_of_sample)  # (16a)
+    parts.minimise_total_cost(model, samples, ball.risk, cost_of_sample)  # (16a)
     return model
 
 
@@ -77,7 +79,7 @@ def _build_on_vertices(model: Any, instance: Instance, samples: Samples, ball: B
     scenarios = parts.add_scenarios(model, itertools.product(model.samples, range(len(rising))))
     parts.add_assignment(model, instance, scenarios, lambda j, i: working, demand)
     eta = parts.add_worst_perturbation(model, instance, demand)
-    parts.minimise_total_cost(model, lambda j: eta[j])
+    parts.minimise_total_cost(model, samples, ball.risk, lambda j: eta[j])
     return model
 
 
@@ -100,10 +102,15 @@ def _bound_dual_norm(model: Any, j: int, exponent: float) -> None:
 
 def recourse(instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray) -> Recourse:
     if not _capacities_matter(instance, samples, ball):
-        return _unlimited_recourse(instance, samples, ball)
+        shipping = _unlimited_recourse(instance, samples, ball)
+        if not ball.risk.weight:
+            return shipping
+        terms = Aggregation(samples.probability, ball.risk, groups=1)
+        return DemandRiseRiskRecourse(shipping, samples.demand, terms)
     if _is_box(instance, ball):
         highest = highest_demand(instance, samples, ball)
-        return recourse_at(instance, sites, np.ones_like(samples.up), highest)
+        working = np.ones_like(samples.up)
+        return recourse_at(instance, sites, working, highest, samples.probability, ball.risk)
     return _one_rise_recourse(instance, samples, ball)
 
 
@@ -111,7 +118,8 @@ def _one_rise_recourse(instance: Instance, samples: Samples, ball: Ball) -> "Cap
     from drtsp.facility._decomposition.capacity_rise import CapacityRiseRecourse
 
     network = useful_unit_cost(instance), instance.emergency_cost, instance.capacity
-    return CapacityRiseRecourse(*network, samples.demand, ball.theta * instance.demand_scale)
+    rise, terms = ball.theta * instance.demand_scale, Aggregation(samples.probability, ball.risk)
+    return CapacityRiseRecourse(*network, samples.demand, rise, terms)
 
 
 def _unlimited_recourse(instance: Instance, samples: Samples, ball: Ball) -> DemandRiseRecourse:
@@ -119,9 +127,10 @@ def _unlimited_recourse(instance: Instance, samples: Samples, ball: Ball) -> Dem
     # Without a support every sample rises alike, so one row stands for all.
     room = greatest - (samples.demand if math.isfinite(greatest) else samples.demand[:1])
     room = np.divide(room, scale, out=np.zeros_like(room), where=scale > 0)
-    cost, demand = useful_unit_cost(instance), samples.demand.mean(axis=0)
+    cost, demand = useful_unit_cost(instance), mean_demand(samples)
+    probability = samples.probability if math.isfinite(greatest) else np.ones(1)
     return DemandRiseRecourse(
-        cost, instance.emergency_cost, demand, scale, room, ball.theta, ball.norm
+        cost, instance.emergency_cost, demand, scale, room, probability, ball.theta, ball.norm
     )
 
 

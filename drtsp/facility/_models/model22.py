@@ -26,7 +26,7 @@ def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
         lambda j, *_: demand[j],
     )
     eta = parts.add_worst_perturbation(model, instance, lambda j, *_: demand[j])  # (22b)
-    parts.minimise_total_cost(model, lambda j: eta[j])  # (22a)
+    parts.minimise_total_cost(model, samples, ball.risk, lambda j: eta[j])  # (22a)
     return model
 
 

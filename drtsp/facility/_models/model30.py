@@ -22,14 +22,18 @@ def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
         model, instance, model.samples, lambda j: availability[j], lambda j: demand[j]
     )
     parts.minimise_total_cost(  # (30a)
-        model, lambda j: parts.dot(demand[j], parts.unit_costs(model, instance, j))
+        model,
+        samples,
+        ball.risk,
+        lambda j: parts.dot(demand[j], parts.unit_costs(model, instance, j)),
     )
     return model
 
 
 def recourse(instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray) -> Recourse:
     share = _lowest_availability(instance, samples, ball)
-    return recourse_at(instance, sites, share, highest_demand(instance, samples, ball))
+    demand = highest_demand(instance, samples, ball)
+    return recourse_at(instance, sites, share, demand, samples.probability, ball.risk)
 
 
 def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:

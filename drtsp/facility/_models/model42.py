@@ -34,7 +34,7 @@ def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
         lambda j, *_: demand[j],
     )
     eta = parts.add_worst_perturbation(model, instance, lambda j, *_: demand[j])  # (42b)
-    parts.minimise_total_cost(model, lambda j: eta[j])  # (42a)
+    parts.minimise_total_cost(model, samples, ball.risk, lambda j: eta[j])  # (42a)
     return model
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from drtsp.facility._ball import Ball, fixed_demands
+from drtsp.facility._decomposition.aggregation import Aggregation
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance, can_fill, useful_unit_cost
 from drtsp.facility._models.known_points import recourse_at
@@ -22,8 +23,8 @@ def recourse_after_losses(
     demand = fixed_demands(samples, ball)
     if not 0 < budget < instance.can_fail[sites].sum():
         left = samples.up * ~instance.can_fail if budget else samples.up
-        return recourse_at(instance, sites, left, demand)
-    return _removal_recourse(instance, sites, samples.up, demand, budget)[0]
+        return recourse_at(instance, sites, left, demand, samples.probability, ball.risk)
+    return _removal_recourse(instance, samples, ball, sites, budget)[0]
 
 
 def worst_losses(
@@ -32,7 +33,7 @@ def worst_losses(
     demand, exposed = fixed_demands(samples, ball), instance.can_fail & is_open
     up = samples.up.copy()
     if 0 < budget < exposed.sum():
-        recourse, row = _removal_recourse(instance, is_open, samples.up, demand, budget)
+        recourse, row = _removal_recourse(instance, samples, ball, is_open, budget)
         everything = np.ones(is_open.sum(), dtype=bool)
         up[:, is_open] *= recourse.worst_removals(everything, Deadline(None))[1][row]
     elif budget:
@@ -41,7 +42,7 @@ def worst_losses(
 
 
 def _removal_recourse(
-    instance: Instance, sites: np.ndarray, up: np.ndarray, demand: np.ndarray, budget: float
+    instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray, budget: float
 ) -> "tuple[RemovalRecourse | CapacityRemovalRecourse, np.ndarray]":
     """The recourse over the distinct samples, and which of those each sample is."""
     # Importing Numba takes half a second, which the other models need not pay.
@@ -50,7 +51,10 @@ def _removal_recourse(
 
     costs = useful_unit_cost(instance)[:, sites], instance.emergency_cost
     capacity, adversary = instance.capacity[sites], (instance.can_fail[sites], budget)
-    (up, demand, probability), row = distinct_samples(up[:, sites], demand)
+    observed = samples.up[:, sites], fixed_demands(samples, ball), samples.probability
+    (up, demand, probability), row = distinct_samples(*observed)
     if can_fill(capacity, demand):
-        return CapacityRemovalRecourse(*costs, capacity, up, demand, probability, *adversary), row
-    return RemovalRecourse(*costs, demand, up, probability, *adversary), row
+        terms = Aggregation(probability, ball.risk)
+        return CapacityRemovalRecourse(*costs, capacity, up, demand, terms, *adversary), row
+    terms = Aggregation(probability, ball.risk, groups=1)
+    return RemovalRecourse(*costs, demand, up, terms, *adversary), row
