@@ -28,7 +28,7 @@ def recourse_at(
     from drtsp.facility._decomposition.capacity import CapacityRecourse
 
     (share, demand, probability), _ = distinct_samples(share[:, sites], demand, probability)
-    samples = share, demand, Aggregation(probability, risk)
-    if limited:
-        return CapacityRecourse(*costs, instance.capacity[sites], *samples)
-    return AssignmentRiskRecourse(*costs, *samples)
+    if not limited:
+        return AssignmentRiskRecourse(*costs, share, demand, probability, risk)
+    terms = Aggregation(probability, risk)
+    return CapacityRecourse(*costs, instance.capacity[sites], share, demand, terms)
