@@ -13,9 +13,11 @@ from drtsp._twostage.form import Rows, StandardForm
 
 
 def absorbed(form: StandardForm) -> StandardForm | None:
-    """None if there is no uncertain equation, or one of them has no variable of its own."""
+    """None without linear recourse or uncertain equations, or if one has no variable to itself."""
     from scipy import sparse
 
+    if not form.has_linear_recourse:
+        return None
     rows, y, split, count = form.rows, form.recourse, form.split, len(form.parameters)
     equations = np.unique(rows.entry_rows[rows.equal[rows.entry_rows]])
     matrix = rows.matrix[:, split:]

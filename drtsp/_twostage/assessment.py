@@ -9,6 +9,7 @@ from drtsp._errors import InputError
 from drtsp._risk import risk_value
 from drtsp._twostage.ball import Region
 from drtsp._twostage.bounds import Bounds
+from drtsp._twostage.choice import choose
 from drtsp._twostage.form import Rows, StandardForm
 from drtsp._twostage.problem import Problem
 from drtsp._twostage.recourse import FEASIBILITY, UnfinishedError
@@ -52,7 +53,7 @@ def realised_costs(form: StandardForm, x: np.ndarray, samples: np.ndarray) -> np
 
 def worst_case_of(problem: Problem, x: np.ndarray, time_limit: float | None) -> WorstCase:
     """A sample of weight 0 keeps its row, but stays where it is and has the cost NaN."""
-    worst = _worst_case(problem.weighted_only(), x, time_limit)
+    worst = _worst_case(choose(problem.weighted_only()).problem, x, time_limit)
     kept = np.flatnonzero(problem.weights)
     points, costs = problem.samples.astype(float), np.full(len(problem.samples), math.nan)
     points[kept], costs[kept] = worst.points, worst.costs

@@ -2,18 +2,24 @@
 
 from dataclasses import dataclass, replace
 
+from drtsp._twostage.cost_variables import without_cost_variables
+from drtsp._twostage.equalities import with_loose_equalities
 from drtsp._twostage.problem import Problem
-from drtsp._twostage.reformulations import GENERAL, PIECEWISE
+from drtsp._twostage.reformulations import GENERAL, NONCONVEX, PIECEWISE, conditions
 from drtsp._twostage.reformulations.definition import Reformulation
 
 
 @dataclass(frozen=True)
 class Choice:
-    """`reason` is why the reformulation is exact, or which conditions fail."""
+    """`reason` is why the reformulation is exact, or which conditions fail.
+
+    It is to be built for `problem`, which costs the same as the given one throughout the balls.
+    """
 
     reformulation: Reformulation
     exact: bool
     reason: str
+    problem: Problem
 
     @property
     def label(self) -> str:
@@ -24,6 +30,17 @@ class Choice:
 
 
 def choose(problem: Problem) -> Choice:
+    choice = _choose_as_written(problem := without_cost_variables(problem))
+    loose = None if choice.exact else with_loose_equalities(problem)
+    if loose and (other := _choose_as_written(loose)).exact:
+        reason = ", once the equalities in which a surplus never pays are read as inequalities"
+        return replace(other, reason=other.reason + reason)
+    return choice
+
+
+def _choose_as_written(problem: Problem) -> Choice:
+    if not problem.form.has_linear_recourse:
+        return _first_suited(problem, NONCONVEX)
     choice = _first_suited(problem, PIECEWISE if problem.piecewise else GENERAL)
     if not choice.exact and problem.form.is_piecewise_maximum:
         return _first_suited(problem, PIECEWISE)
@@ -32,17 +49,20 @@ def choose(problem: Problem) -> Choice:
 
 def _first_suited(problem: Problem, reformulations: list[Reformulation]) -> Choice:
     chosen = next(each for each in reformulations if each.suits(problem))
-    if not problem.moving.any() and any(region.moving.any() for region in problem.regions):
+    if not problem.moving.any() and problem.movable.any():
         reason = "exact, as only constraints without recourse can move, and each holds on its own"
-        return Choice(GENERAL[-1], True, reason)
+        return Choice(GENERAL[-1], True, reason, problem)
     if not problem.moving.any():
         reason = "exact, as no parameter can move and it is the sample average (8)"
-        return Choice(replace(chosen, generated=False), True, reason)
+        return Choice(replace(chosen, generated=False), True, reason, problem)
     if failures := [text for condition in chosen.conditions if (text := condition(problem))]:
+        if not conditions.monotone(problem):
+            reason = "exact, as the cost is monotone in each parameter and one corner is the worst"
+            return Choice(chosen, True, reason, problem)
         reason = f"a bound, as {chosen.theorem} does not apply: {'; '.join(failures)}"
-        return Choice(chosen, False, reason)
+        return Choice(chosen, False, reason, problem)
     trusted = problem.integral and any(
         condition(replace(problem, integral=False)) for condition in chosen.conditions
     )
     reason = f"exact by {chosen.theorem}, as {chosen.setting}"
-    return Choice(chosen, True, reason + " (integrality as declared)" * trusted)
+    return Choice(chosen, True, reason + " (integrality as declared)" * trusted, problem)

@@ -46,11 +46,15 @@ class Copies:
             len(recourse),
             recourse.lower,
             recourse.upper,
+            integer=recourse.integer,
             key=key,
             labels=recourse.names,
         )
         columns = np.append(self._known, y.columns)
-        self._require("recourse_constraint", form.rows, self._sides, columns, region, key)
+        sides = self._sides
+        if form.has_uncertain_matrix:
+            sides = _sides(form.rows, self.problem.row_signs, columns)
+        self._require("recourse_constraint", form.rows, sides, columns, region, key)
         every = np.arange(len(form.parameters))
         exposure = Slopes(
             form.exposure_terms.on(columns), np.zeros_like(every), every, self.problem.cost_signs, 1
@@ -81,11 +85,12 @@ class Copies:
             self.program.require(f"{name}_above", -highest[both], key=key, labels=labels)
 
 
-def _sides(rows: Rows, signs: Signs) -> tuple[Slopes, Slopes]:
+def _sides(rows: Rows, signs: Signs, columns: np.ndarray | None = None) -> tuple[Slopes, Slopes]:
+    terms = rows.entry_terms if columns is None else rows.entry_terms.on(columns)
     places = rows.entry_rows, rows.entry_parameters
     return (
-        Slopes(-rows.entry_terms, *places, signs.opposite(), len(rows)),
-        Slopes(rows.entry_terms, *places, signs, len(rows)),
+        Slopes(-terms, *places, signs.opposite(), len(rows)),
+        Slopes(terms, *places, signs, len(rows)),
     )
 
 

@@ -3,10 +3,11 @@
     minimise    cost · v + ξ · (exposure v)
     subject to  matrix v + T(x) ξ ≥ 0, or = 0 in the rows marked `equal`
 
-`exposure` holds Qᵀ, and the coefficients of parameters that stand alone or multiply x.
+`exposure` holds Qᵀ, and the coefficients of parameters that stand alone or multiply x. Beyond the
+paper, y may be integer, and T may depend on y as well as x.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -28,7 +29,10 @@ class Variables:
 
 @dataclass(frozen=True)
 class Rows:
-    """Entry e of T(x) is `technology[e] · (1, x)`, at `entry_rows[e]`, `entry_parameters[e]`."""
+    """Entry e of T(x) is `technology[e] · (1, x)`, at `entry_rows[e]`, `entry_parameters[e]`.
+
+    `technology` has columns for y too only if a parameter multiplies a recourse variable.
+    """
 
     names: list[str]
     equal: np.ndarray
@@ -54,8 +58,30 @@ class Rows:
 
         known = np.append(1.0, x)
         places = self.entry_rows, self.entry_parameters
-        technology = csr_array((self.technology @ known, places), shape=(len(self), parameters))
+        entries = self.technology[:, : len(known)] @ known
+        technology = csr_array((entries, places), shape=(len(self), parameters))
         return self.matrix[:, : len(known)] @ known, technology
+
+    def scaled(self, factors: np.ndarray) -> "Rows":
+        """Each row times its factor."""
+        from scipy.sparse import diags_array
+
+        matrix = (diags_array(factors) @ self.matrix).tocsr()
+        technology = (diags_array(factors[self.entry_rows]) @ self.technology).tocsr()
+        return replace(self, matrix=matrix, technology=technology)
+
+    def only(self, kept: np.ndarray, split: int) -> "Rows":
+        """The rows in a mask, where y starts at column `split`."""
+        rows, entries = np.flatnonzero(kept), np.flatnonzero(kept[self.entry_rows])
+        technology = self.technology[entries]
+        return Rows(
+            [self.names[row] for row in rows],
+            self.equal[rows],
+            self.matrix[rows],
+            technology if technology[:, split:].nnz else technology[:, :split],
+            np.searchsorted(rows, self.entry_rows[entries]),
+            self.entry_parameters[entries],
+        )
 
 
 @dataclass(frozen=True)
@@ -84,7 +110,12 @@ class StandardForm:
     @property
     def has_linear_recourse(self) -> bool:
         """Whether the recourse is a linear program whose matrix is the same in every scenario."""
-        return not self.recourse.integer.any()
+        return not (self.recourse.integer.any() or self.has_uncertain_matrix)
+
+    @property
+    def has_uncertain_matrix(self) -> bool:
+        """Whether a parameter multiplies a recourse variable in a row."""
+        return self.rows.technology.shape[1] > self.split
 
     def first_cost(self, x: np.ndarray) -> float:
         return float(self.cost[0] + self.cost[1 : self.split] @ x)
@@ -124,6 +155,7 @@ class StandardForm:
         """Whether the recourse cost is one variable that every row pushes up."""
         return (
             len(self.recourse) == 1
+            and self.has_linear_recourse
             and self.cost[-1] > 0
             and self.recourse.upper[0] == np.inf
             and not self.in_objective.any()

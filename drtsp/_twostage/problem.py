@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from drtsp._risk import MEAN, CVaR, checked_risk, probabilities
 from drtsp._twostage.ball import Ball, Region, Support
 from drtsp._twostage.form import StandardForm
-from drtsp._twostage.signs import Signs, entry_signs, exposure_signs
+from drtsp._twostage.signs import Interval, Signs, entry_signs, exposure_signs, harmful_moves
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,23 @@ class Problem:
     def regions(self) -> list[Region]:
         return [self.ball.around(sample, self.form.in_use) for sample in self.samples]
 
+    @cached_property
+    def boxes(self) -> Interval:
+        """The (N, m) lowest and highest values of each parameter around each sample."""
+        support, every = self.ball.support, self.ball.around(self.samples, self.form.in_use)
+        lowest = np.maximum(self.samples - every.down, support.lower)
+        return lowest, np.minimum(self.samples + every.up, support.upper)
+
+    @cached_property
+    def ranges(self) -> Interval:
+        """The lowest and highest values of each parameter in any ball."""
+        return self.boxes[0].min(axis=0), self.boxes[1].max(axis=0)
+
+    @cached_property
+    def movable(self) -> np.ndarray:
+        """The parameters that can move around some sample."""
+        return self.ball.around(self.samples, self.form.in_use).moving.any(axis=0)
+
     @property
     def binary(self) -> np.ndarray:
         return self.ball.support.binary
@@ -63,13 +80,12 @@ class Problem:
     @cached_property
     def moving(self) -> np.ndarray:
         """The parameters that can move and that the recourse problem depends on."""
-        anywhere = np.any([region.moving for region in self.regions], axis=0)
-        return anywhere & (self.form.in_rows | self.form.in_objective)
+        return self.movable & (self.form.in_rows | self.form.in_objective)
 
     @cached_property
     def free(self) -> np.ndarray:
         """The continuous parameters of the objective alone, whose worst case Theorem 2 gives."""
-        return self.moving & ~self.binary & ~self.form.in_rows
+        return self.moving & ~self.binary & ~self.form.in_rows & self.form.has_linear_recourse
 
     @cached_property
     def row_signs(self) -> Signs:
@@ -82,6 +98,11 @@ class Problem:
     @cached_property
     def cost_signs(self) -> Signs:
         return exposure_signs(self.form)
+
+    @cached_property
+    def harmful(self) -> Signs:
+        """Which parameters can raise some decision's cost by rising, and which by falling."""
+        return harmful_moves(self.form, self.row_signs, self.cost_signs)
 
     def first_of(self, parameters: np.ndarray) -> str:
         """The name of the first parameter in a mask, quoted, and how many more there are."""

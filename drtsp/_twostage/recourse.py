@@ -10,7 +10,7 @@ import numpy as np
 from drtsp._norms import dual_exponent
 from drtsp._twostage.ball import Region
 from drtsp._twostage.form import StandardForm
-from drtsp.solver._options import Deadline
+from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
 from drtsp.solver._program import Program, Solution
 from drtsp.solver._program_solver import ProgramSolver
@@ -18,6 +18,7 @@ from drtsp.solver._terms import Terms
 
 # A decision from a solver meets its constraints only this well.
 FEASIBILITY = 1e-6
+_INTEGER_GAP = 1e-8
 
 
 class UnfinishedError(Exception):
@@ -80,7 +81,13 @@ class Recourse:
     def cost_at(self, point: np.ndarray, deadline: Deadline) -> float:
         """Z(x, ξ), where no parameter is free."""
         self._move_to(point, np.zeros(0))
-        return self._cost(self._solve(deadline, values=False), point)
+        return self._cost(self._solve(point, deadline, values=False), point)
+
+    def values_at(self, point: np.ndarray, deadline: Deadline) -> np.ndarray:
+        """A cheapest y, where no parameter is free; NaN if there is none."""
+        self._move_to(point, np.zeros(0))
+        values, size = self._solve(point, deadline, values=True).values, len(self.form.recourse)
+        return np.full(size, math.nan) if values is None else values[1 : 1 + size] + 0.0
 
     def tangent(self, point: np.ndarray, cost: float) -> np.ndarray:
         """Coefficients on (1, x) that never exceed Z(x, ξ), just after `cost_at` gave this cost."""
@@ -105,7 +112,7 @@ class Recourse:
         if len(free) and math.isfinite(region.norm):
             widths += [np.zeros(len(free)), np.array([region.radius])]
         prices = self._move_to(point, np.concatenate(widths))
-        solution = self._solve(deadline, values=True)
+        solution = self._solve(point, deadline, values=True)
         cost = self._cost(solution, point)
         if solution.values is None or solution.duals is None:
             return Response(cost, point)
@@ -116,6 +123,10 @@ class Recourse:
             point[free] += step * (region.radius / length if length > region.radius else 1)
         y = solution.values[1 : 1 + len(self.form.recourse)]
         slopes = self.direct_slopes + self.cost_slopes @ y - solution.duals[:rows] @ self.technology
+        if self.form.has_uncertain_matrix:
+            entries = self.form.rows
+            effects = solution.duals[entries.entry_rows] * (self._entries_in_y @ y)
+            slopes = slopes - np.bincount(entries.entry_parameters, effects, len(point))
         return Response(cost, point, slopes, prices, solution.values[: len(prices)])
 
     def _move_to(self, point: np.ndarray, widths: np.ndarray) -> np.ndarray:
@@ -129,15 +140,37 @@ class Recourse:
         self._solver.highs.set_cost(prices)
         return prices
 
-    def _solve(self, deadline: Deadline, *, values: bool) -> Solution:
+    @cached_property
+    def _entries_in_y(self) -> Any:
+        return self.form.rows.technology[:, self.form.split :]
+
+    def _program_at(self, point: np.ndarray) -> Program:
+        """The whole problem anew, for a recourse that is integer or has an uncertain matrix."""
+        form, rows, program = self.form, self.form.rows, Program()
+        ends = form.recourse.lower, form.recourse.upper
+        y = program.add_variables("y", len(form.recourse), *ends, integer=form.recourse.integer)
+        entries = Terms.of(self._entries_in_y) * point[rows.entry_parameters]
+        terms = (Terms.of(self.matrix) + entries.into(rows.entry_rows, len(rows))).on(y.columns)
+        terms += Terms.constants(self.offset + self.technology @ point)
+        program.require("rows", terms, rows.equal)
+        program.costs.append(y * (form.cost[form.split :] + self._costs_by_parameter @ point))
+        return program
+
+    def _solve(self, point: np.ndarray, deadline: Deadline, *, values: bool) -> Solution:
+        solver, linear = self._solver, self.form.has_linear_recourse
+        if not linear:
+            solver = ProgramSolver(self._program_at(point), SolverOptions(gap=_INTEGER_GAP))
+
         def attempt() -> Solution:
-            if self._program.cones:
-                return self._solver.solve(deadline)
-            return self._solver.highs.relax(deadline, values=values)
+            if self._program.cones or not linear:
+                return solver.solve(deadline)
+            return solver.highs.relax(deadline, values=values)
 
         solution = attempt()
-        if solution.status is Status.INFEASIBLE:
-            with self._solver.highs.tolerating(FEASIBILITY):
+        # The search has a wider tolerance than the linear program that completes its answer.
+        incomplete = solution.status is Status.FAILED and not linear
+        if solution.status is Status.INFEASIBLE or incomplete:
+            with solver.highs.tolerating(FEASIBILITY):
                 solution = attempt()
         if solution.status in (Status.TIME_LIMIT, Status.FAILED):
             raise UnfinishedError(solution.status)

@@ -9,6 +9,9 @@ from drtsp.solver._highs_program import HighsProgram
 from drtsp.solver._options import Deadline
 from drtsp.solver._program import Program
 
+# The lowest and the highest values.
+Interval = tuple[np.ndarray, np.ndarray]
+
 
 class Signs(NamedTuple):
     """False only where that sign is proved impossible."""
@@ -22,24 +25,33 @@ class Signs(NamedTuple):
 
 def exposure_signs(form: StandardForm, x: np.ndarray | None = None) -> Signs:
     """Of each parameter's coefficient in the objective, within the variables' bounds."""
+    return _within(form.exposure, *variable_bounds(form, x))
+
+
+def variable_bounds(form: StandardForm, x: np.ndarray | None = None) -> Interval:
+    """Of (x, y), at one decision if that is given."""
     lower, upper = (form.first.lower, form.first.upper) if x is None else (x, x)
-    return _within(
-        form.exposure, np.append(lower, form.recourse.lower), np.append(upper, form.recourse.upper)
-    )
+    return np.append(lower, form.recourse.lower), np.append(upper, form.recourse.upper)
+
+
+def entry_signs_at(form: StandardForm, x: np.ndarray) -> Signs:
+    """Of each entry of T at one decision, within the bounds of y."""
+    return _within(form.rows.technology, *variable_bounds(form, x))
 
 
 def entry_signs(form: StandardForm, rows: Rows) -> Signs:
     """Of each entry of T(x), over the linear relaxation of the first stage."""
     first = form.first
-    signs = _within(rows.technology, first.lower, first.upper)
-    undecided = np.flatnonzero(signs.positive & signs.negative)
+    signs = _within(rows.technology, *variable_bounds(form))
+    without_y = np.diff(rows.technology[:, form.split :].tocsr().indptr) == 0
+    undecided = np.flatnonzero(signs.positive & signs.negative & without_y)
     if len(undecided) and len(form.first_rows):
         program = Program()
         program.add_variables("x", len(first), first.lower, first.upper)
         program.require("first_stage", form.first_rows.terms, form.first_rows.equal)
         highs = HighsProgram(program)
         for entry in undecided:
-            coefficients = rows.technology[[entry]].toarray()[0]
+            coefficients = rows.technology[[entry]].toarray()[0, : form.split]
             for sign, possible in ((1, signs.negative), (-1, signs.positive)):
                 highs.set_cost(sign * coefficients / np.abs(coefficients[1:]).max())
                 if highs.relax(Deadline(None), values=False).bound >= -1e-11:
@@ -50,17 +62,39 @@ def entry_signs(form: StandardForm, rows: Rows) -> Signs:
 
 def harmful_moves(form: StandardForm, entries: Signs, exposure: Signs) -> Signs:
     """Which parameters can raise the recourse cost by rising, and which by falling."""
-    rows, count = form.rows, len(form.parameters)
+    rise, fall = tightening_moves(form.rows, entries, len(form.parameters))
+    return Signs(rise | exposure.positive, fall | exposure.negative)
+
+
+def tightening_moves(rows: Rows, entries: Signs, count: int) -> Signs:
+    """Which of `count` parameters can tighten a row by rising, and which by falling."""
     either = rows.equal[rows.entry_rows] & (entries.positive | entries.negative)
     tightened_by_rise = np.bincount(rows.entry_parameters, entries.negative | either, count) > 0
     tightened_by_fall = np.bincount(rows.entry_parameters, entries.positive | either, count) > 0
-    return Signs(tightened_by_rise | exposure.positive, tightened_by_fall | exposure.negative)
+    return Signs(tightened_by_rise, tightened_by_fall)
+
+
+def row_ranges(rows: Rows, variables: Interval, parameters: Interval) -> Interval:
+    """Ends that each row's value stays between, while (x, y) and ξ stay in their intervals."""
+    lowest, highest = _range(rows.matrix, *variables)
+    slopes = np.array(_range(rows.technology, *variables))[:, None]
+    values = np.array(parameters)[:, rows.entry_parameters]
+    products = np.where(values == 0, 0, slopes) * values
+    return (
+        lowest + np.bincount(rows.entry_rows, products.min(axis=(0, 1)), len(rows)),
+        highest + np.bincount(rows.entry_rows, products.max(axis=(0, 1)), len(rows)),
+    )
 
 
 def _within(matrix: Any, lower: np.ndarray, upper: np.ndarray) -> Signs:
+    lowest, highest = _range(matrix, lower, upper)
+    return Signs(highest > 0, lowest < 0)
+
+
+def _range(matrix: Any, lower: np.ndarray, upper: np.ndarray) -> Interval:
     entries = matrix.tocoo()
     ends = np.append(1.0, lower)[entries.col], np.append(1.0, upper)[entries.col]
     products = entries.data * ends[0], entries.data * ends[1]
     highest = np.bincount(entries.row, np.maximum(*products), matrix.shape[0])
     lowest = np.bincount(entries.row, np.minimum(*products), matrix.shape[0])
-    return Signs(highest > 0, lowest < 0)
+    return lowest, highest

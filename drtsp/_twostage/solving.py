@@ -9,8 +9,10 @@ from drtsp._twostage.absorption import absorbed
 from drtsp._twostage.bounds import Bounds, decision_in
 from drtsp._twostage.choice import Choice, choose
 from drtsp._twostage.copies import one_copy_each
+from drtsp._twostage.corners import at_worst_corners
 from drtsp._twostage.problem import Problem
 from drtsp._twostage.results import Result
+from drtsp._twostage.scenarios.adversary import Adversary
 from drtsp._twostage.scenarios.every_scenario import can_list_scenarios
 from drtsp._twostage.scenarios.generation import Generation
 from drtsp._twostage.separable import solve_separable
@@ -34,7 +36,8 @@ def solve_problem(
         raise InputError(f"method should be one of {', '.join(METHODS)}, not {method!r}")
     deadline, literal, bounds = Deadline(options.time_limit), method == "literal", Bounds()
     problem = problem.weighted_only() if literal else problem.merged()
-    choice = choose(problem)
+    form, choice = problem.form, choose(problem)
+    problem = choice.problem
     if not choice.exact:
         status, formulation = _between_bounds(
             problem, choice, bounds, method, options, deadline, watch
@@ -45,7 +48,8 @@ def solve_problem(
             status = Status.FAILED
         formulation = str(choice)
     elif choice.reformulation.program is one_copy_each and not literal:
-        status, method_used = solve_separable(problem, bounds, options, deadline, watch)
+        separable = at_worst_corners(problem) or problem
+        status, method_used = solve_separable(separable, bounds, options, deadline, watch)
         formulation = f"{choice} {method_used}".strip()
     else:
         program = choice.reformulation.program(problem)
@@ -56,14 +60,14 @@ def solve_problem(
         status, bounds = Status.FAILED, Bounds()
         formulation = f"{choice} The solver contradicted itself; bring the numbers closer to 1."
     exact = status is Status.OPTIMAL and (choice.exact or bounds.are_closed(options.gap))
-    form = problem.form
     if _is_beyond_proof(problem, choice):
         exact, bounds.lower = False, -math.inf
         if status in (Status.INFEASIBLE, Status.UNBOUNDED):
             status, bounds = Status.FAILED, Bounds()
         formulation = (
-            f"{choice.label}: a bound, as one recourse cost is {form.cost_spread:.0e} times the "
-            "median, and a search over integers then proves nothing; lower the largest penalties."
+            f"{choice.label}: a bound, as one recourse cost is {problem.form.cost_spread:.0e} "
+            "times the median, and a search over integers then proves nothing; lower the largest "
+            "penalties."
         )
     decision = (
         None if bounds.x is None else dict(zip(form.first.names, bounds.x.tolist(), strict=True))
@@ -76,9 +80,8 @@ def pyomo_form(problem: Problem) -> Any:
     """The chosen reformulation in full, with the objective in the user's sense and units."""
     import pyomo.environ as pyo
 
-    problem = problem.weighted_only()
-    choice, unit = choose(problem), problem.form.unit
-    program = choice.reformulation.program(problem)
+    choice, unit = choose(problem.weighted_only()), problem.form.unit
+    program = choice.reformulation.program(choice.problem)
     program.costs = [cost * unit for cost in program.costs]
     model = as_pyomo(program, f"formulation_{choice.reformulation.number}")
     model.total_cost.sense = pyo.maximize if unit < 0 else pyo.minimize
@@ -105,7 +108,8 @@ def upper_bound(
 def _is_beyond_proof(problem: Problem, choice: Choice) -> bool:
     """Whether the search would have had constraints with costs of very different sizes."""
     costs_in_rows = problem.moving.any() and (not choice.exact or math.isfinite(problem.ball.norm))
-    searched = problem.form.first.integer.any() and (costs_in_rows or problem.risk.weight)
+    integer = problem.form.first.integer.any() or problem.form.recourse.integer.any()
+    searched = integer and (costs_in_rows or problem.risk.weight)
     return bool(searched and problem.form.cost_spread > _WIDEST_COST_SPREAD)
 
 
@@ -143,7 +147,7 @@ def _between_bounds(
         sentence += " The objective lets one variable absorb each equality's uncertainty."
     if proving:
         sentence += " Column-and-constraint generation could not close the gap."
-    else:
+    elif bounds.x is None or Adversary(problem, bounds.x, deadline).is_complete_everywhere():
         sentence += " The method 'exact' works to close the gap."
     return Status.FAILED if bounds.x is None else status, sentence
 

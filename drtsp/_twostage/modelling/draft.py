@@ -1,4 +1,4 @@
-"""Collect a model term by term, refuse what the theorems do not cover, and make its matrices."""
+"""Collect a model term by term, check its numbers, and make its matrices."""
 
 import math
 from collections import Counter
@@ -46,11 +46,6 @@ class Draft:
     def add_variable(
         self, name: str, lower: float, upper: float, *, integer: bool, first_stage: bool
     ) -> int:
-        if integer and not first_stage:
-            raise InputError(
-                f"'{name}' is an integer recourse variable, and the theorems need linear recourse; "
-                "put it in the first stage, fix it, or make it continuous"
-            )
         if not (lower < _LARGEST and upper > -_LARGEST):
             raise InputError(f"variable '{name}' has the bounds {lower:g} and {upper:g}")
         if integer:
@@ -61,14 +56,6 @@ class Draft:
     def add_row(self, name: str, terms: Polynomial, *, equal: bool = False) -> None:
         """Require `terms ≥ 0`, or `terms = 0`."""
         terms = _checked(terms, f"constraint '{name}'")
-        for parameter, variable in terms:
-            if parameter != NONE and self._is_recourse(variable):
-                raise InputError(
-                    f"constraint '{name}' multiplies the recourse variable "
-                    f"'{self._variables[variable].name}' by the uncertain "
-                    f"'{self._parameters[parameter]}', and the theorems need fixed recourse; "
-                    "let the parameter stand alone or multiply a first-stage variable"
-                )
         self._uses_of_name[name] += 1
         uses = self._uses_of_name[name]
         self._rows.append(_Row(name if uses == 1 else f"{name} #{uses}", terms, equal))
@@ -142,11 +129,12 @@ def _rows(rows: list[_Row], columns: dict[int, int], split: int) -> Rows:
                 entry = entries.setdefault((at, parameter), len(entries))
                 uncertain.append((entry, columns[variable], value))
     places = np.array(list(entries), dtype=int).reshape(-1, 2)
+    width = len(columns) if any(column >= split for _, column, _ in uncertain) else split
     return Rows(
         [row.name for row in rows],
         np.array([row.equal for row in rows], dtype=bool),
         _sparse(certain, (len(rows), len(columns))),
-        _sparse(uncertain, (len(entries), split)),
+        _sparse(uncertain, (len(entries), width)),
         places[:, 0],
         places[:, 1],
     )

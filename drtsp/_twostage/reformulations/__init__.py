@@ -10,6 +10,7 @@ from drtsp._twostage.reformulations import (
     formulation33,
     formulation38,
     formulation40,
+    nonconvex,
 )
 
 # In each list, the first that suits a problem is taken.
@@ -26,3 +27,4 @@ GENERAL = [
     )
 ]
 PIECEWISE = [formulation40.REFORMULATION, formulation21.REFORMULATION]
+NONCONVEX = [nonconvex.LISTED, nonconvex.ONE_COPY]

@@ -20,6 +20,31 @@ def in_objective(problem: Problem) -> np.ndarray:
     return problem.form.in_objective & _relevant(problem)
 
 
+def linear_recourse(problem: Problem) -> str | None:
+    form, rows = problem.form, problem.form.rows
+    if form.recourse.integer.any():
+        return f"'{form.recourse.names[form.recourse.integer.argmax()]}' is integer recourse"
+    if not form.has_uncertain_matrix:
+        return None
+    terms = rows.entry_terms
+    at = (terms.columns >= form.split).argmax()
+    parameter = form.parameters[rows.entry_parameters[terms.rows[at]]]
+    variable = form.recourse.names[terms.columns[at] - form.split]
+    return f"'{parameter}' multiplies the recourse variable '{variable}' in a constraint"
+
+
+def monotone(problem: Problem) -> str | None:
+    """One point of each ball is the worst for every y, so one y loses nothing."""
+    form, (rising, falling) = problem.form, problem.harmful
+    # The other parameters only add a term that no y changes.
+    felt = problem.moving & (form.in_rows | form.in_recourse_cost)
+    if (both := felt & rising & falling).any():
+        return f"the cost may both rise and fall with {problem.first_of(both)}"
+    if math.isfinite(problem.ball.norm) and felt.any() and problem.moving.sum() > 1:
+        return f"the ball of the {problem.ball.norm:g}-norm has no single worst corner"
+    return None
+
+
 def infinity_norm(problem: Problem) -> str | None:
     norm = problem.ball.norm
     if math.isinf(norm):

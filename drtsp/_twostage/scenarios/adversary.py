@@ -12,7 +12,7 @@ from drtsp._twostage.recourse import Recourse, Response
 from drtsp._twostage.scenarios.bisection import search_patch
 from drtsp._twostage.scenarios.candidates import Candidates, Patch
 from drtsp._twostage.scenarios.dual_search import FEW, contenders
-from drtsp._twostage.signs import Signs, exposure_signs, harmful_moves
+from drtsp._twostage.signs import entry_signs_at, exposure_signs, harmful_moves
 from drtsp.solver._options import Deadline
 
 _CLIMBING_STEPS = 20
@@ -36,14 +36,16 @@ class Adversary:
         form, self._problem, self._deadline = problem.form, problem, deadline
         some = problem.regions[0]
         self._recourse = Recourse(form, x, problem.free, some.norm, some.scale)
-        entries = form.rows.technology @ np.append(1.0, x)
-        self._harmful = harmful_moves(
-            form, Signs(entries > 0, entries < 0), exposure_signs(form, x)
-        )
+        self._harmful = harmful_moves(form, entry_signs_at(form, x), exposure_signs(form, x))
+        # Without it there are no duals to search over or to make cuts from.
+        self._linear = form.has_linear_recourse
 
     def is_complete(self, region: Region) -> bool:
         """Whether `prove` can bound the cost in this region."""
         return self._problem.form.is_piecewise_maximum or self._candidates(region).complete
+
+    def is_complete_everywhere(self) -> bool:
+        return all(map(self.is_complete, self._problem.regions))
 
     def is_quick(self, region: Region) -> bool:
         """Whether `prove` takes little longer than `guess`."""
@@ -74,7 +76,7 @@ class Adversary:
         candidates = self._candidates(region)
         if not candidates.complete:
             return self.guess(region)
-        if not candidates.only_choices or candidates.choices.size() <= FEW:
+        if not (candidates.only_choices and self._linear) or candidates.choices.size() <= FEW:
             return self._try(region, candidates.patches(), allowed)
         guess = self.guess(region)
         best, ceiling = Response(guess.cost, guess.point), -math.inf
@@ -98,7 +100,7 @@ class Adversary:
         for patch in patches:
             best = _worse(best, response := self._value(region, patch.end))
             wanted = allowed < response.cost < math.inf and len(tangents) < FEW
-            if wanted and not self._problem.free.any():
+            if wanted and self._linear and not self._problem.free.any():
                 tangents.append(self._recourse.tangent(response.point, response.cost))
             if patch.start is not patch.end and best.cost < math.inf:
                 tolerance = _RELATIVE_TOLERANCE * abs(best.cost) + 1e-9

@@ -3,7 +3,8 @@
 The cost is convex in every parameter that does not multiply y, so those need only vertices. The
 free parameters are left to Theorem 2. Where they share a 1-norm budget with others, or where one
 parameter is both a price and a limit, the cost is neither convex nor concave, and a whole segment
-or box must be searched.
+or box must be searched. Without linear recourse there is no convexity, and a continuous parameter
+has a known worst value only if it does harm in one direction.
 """
 
 import itertools
@@ -19,6 +20,8 @@ from drtsp._twostage.signs import Signs
 
 # A box has two to this power corners, and each is a linear program.
 _MOST_DIMENSIONS = 6
+# Without linear recourse, every choice must be tried in turn.
+_MOST_TRIED = 4096
 
 
 class Patch(NamedTuple):
@@ -56,6 +59,7 @@ class Candidates:
         self._up = region.up * (stepped & harmful.positive)
         self._down = region.down * (stepped & harmful.negative)
         movable = self._up + self._down > 0
+        linear = problem.form.has_linear_recourse
         priced = ~region.binary & problem.form.in_recourse_cost
         self._sliding, self._width = np.zeros(0, dtype=int), np.zeros(len(movable))
         if math.isinf(region.norm):
@@ -65,6 +69,8 @@ class Candidates:
             chosen = np.flatnonzero(open_ & ~priced)
             self.choices = Choices(base, chosen, (self._up + self._down)[chosen], len(chosen))
             self.complete = int(np.count_nonzero(self._width)) <= _MOST_DIMENSIONS
+            if not linear:
+                self.complete = not (open_ & ~region.binary).any() and self._are_few()
             self.finite = self.only_choices = not self._width.any()
             return
         flips = np.flatnonzero(movable & region.binary)
@@ -73,8 +79,14 @@ class Candidates:
         self._sliding = np.flatnonzero(movable & ~region.binary)
         polyhedral = region.norm == 1 or len(self._sliding) + self._has_free <= 1
         self.complete = not len(self._sliding) or (polyhedral and not (priced & movable).any())
+        if not linear:
+            ends = np.count_nonzero([self._up[self._sliding], self._down[self._sliding]])
+            self.complete = bool(ends <= 1) and self._are_few()
         self.finite = self.complete and not (len(self._sliding) and self._has_free)
         self.only_choices = not len(self._sliding) and not self._has_free
+
+    def _are_few(self) -> bool:
+        return self.choices.size() <= _MOST_TRIED
 
     def at_most(self, limit: int) -> bool:
         """Whether the patches are complete, and no more than `limit`."""

@@ -7,7 +7,7 @@ import numpy as np
 from drtsp._twostage.copies import Scenarios
 from drtsp._twostage.problem import Problem
 from drtsp._twostage.scenarios.candidates import Candidates
-from drtsp._twostage.signs import Signs, harmful_moves
+from drtsp._twostage.signs import Signs
 from drtsp.solver._program import Program
 
 _MOST_FOR_EACH_SAMPLE = 1024
@@ -40,6 +40,7 @@ def _candidates(problem: Problem) -> list[Candidates]:
     # The printed forms keep the moves that can do no harm; only the longer lists leave them out.
     harmful = Signs(problem.moving, problem.moving)
     many_flips = any(region.flips > 1 for region in problem.regions)
-    if math.isinf(problem.ball.norm) or many_flips or is_cut_by_support(problem):
-        harmful = harmful_moves(problem.form, problem.row_signs, problem.cost_signs)
+    printed = math.isfinite(problem.ball.norm) and problem.form.has_linear_recourse
+    if not printed or many_flips or is_cut_by_support(problem):
+        harmful = problem.harmful
     return [Candidates(problem, region, harmful) for region in problem.regions]

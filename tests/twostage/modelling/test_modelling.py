@@ -231,8 +231,6 @@ def test_an_unused_parameter_is_pointed_out():
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda m: setattr(m.rush, "domain", pyo.Integers), "'rush' is an integer recourse"),
-        (lambda m: m.meet.set_value(m.demand * m.rush >= 1), "'meet' multiplies .* 'rush'"),
         (lambda m: m.meet.set_value(m.order * m.rush >= m.demand), "'meet' has the nonlinear"),
         (lambda m: m.meet.set_value(m.rush >= m.demand**2), "'meet' has the nonlinear"),
         (lambda m: m.meet.set_value(m.rush >= 1 / m.demand), "'meet' has the nonlinear"),
