@@ -1,4 +1,4 @@
-"""The confidence interval that studies and the Python entry points share."""
+"""The confidence intervals that studies and the Python entry points share."""
 
 import math
 from collections.abc import Sequence
@@ -20,6 +20,22 @@ def t_interval(mean: float, std: float, count: int, confidence: float) -> tuple[
 
     half_width = float(stdtrit(count - 1, (1 + confidence) / 2)) * std / math.sqrt(count)
     return mean - half_width, mean + half_width
+
+
+def skewed_interval(
+    mean: float, std: float, skewness: float, count: int, confidence: float
+) -> tuple[float, float]:
+    """The t interval after Hall's cubic transformation, which removes the effect of skewness."""
+    low, high = t_interval(mean, std, count, confidence)
+    if math.isnan(low + skewness) or not std or abs(skewness) < 1e-6:
+        return low, high
+    error, shift = std / math.sqrt(count), skewness / (6 * math.sqrt(count))
+
+    def end(plain: float) -> float:
+        quantile = (mean - plain) / error
+        return mean - error * (math.cbrt(1 + 6 * shift * (quantile - shift)) - 1) / (2 * shift)
+
+    return end(low), end(high)
 
 
 def mean_and_std(values: Sequence[float] | np.ndarray) -> tuple[float, float]:

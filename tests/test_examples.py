@@ -11,6 +11,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
     [
         ("lot_sizing", ["(9): exact by Theorem 1"]),
         ("generator_commitment", ["(38): exact by Theorem 6", "not exact", "closed the gap"]),
+        ("harvest_contract", ["exact by Theorem 1", "  0: contract   0 t", "1: contract  58 t"]),
         ("portfolio", ["(21): exact by Proposition 4", "with 0% bonds", "with 55% bonds"]),
     ],
 )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 if TYPE_CHECKING:
+    from drtsp._risk import CVaR
     from drtsp._study.problem import Problem
 
 _ONLY_ONE = "needed if the config has several."
@@ -21,6 +22,7 @@ class ChosenCell(NamedTuple):
     model: str
     theta: float
     train: Any
+    risk: "CVaR | None"
 
 
 def choose_cell(
@@ -40,4 +42,4 @@ def choose_cell(
     label, radius = only("--model", problem.models), only("--theta", config.theta)
     probability = only("--probability", problem.probabilities)
     train = training_samples(config, problem, replication, probability)
-    return ChosenCell(problem, label, radius, train)
+    return ChosenCell(problem, label, radius, train, config.measure)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +11,9 @@ from drtsp._cli.arguments import ConfigName, Overrides
 from drtsp._cli.one_cell import ProbabilityChoice, ReplicationChoice
 from drtsp._cli.output import write_files
 from drtsp._errors import InputError, printable
+
+if TYPE_CHECKING:
+    from drtsp._config.schema import Config
 
 
 def sample(
@@ -24,18 +27,22 @@ def sample(
     """Write a config's samples as files that a config can read."""
     from drtsp._study.problems import load_study, only
     from drtsp._study.splits import only_train_size, train_and_test
-    from drtsp.report._csv_table import samples_text
+    from drtsp.report._csv_table import samples_text, weights_column
 
     config, problem = load_study(config_name, overrides, probability)
     draw = replication, only("--probability", problem.probabilities), only_train_size(config)
-    sets = zip(("train.csv", "test.csv"), train_and_test(config, problem, *draw), strict=True)
+    sets = dict(zip(("train", "test"), train_and_test(config, problem, *draw), strict=True))
     files = {
-        out / name: samples_text(*problem.sample_table(samples))
-        for name, samples in sets
+        out / f"{role}.csv": samples_text(*problem.sample_table(samples), samples.weights)
+        for role, samples in sets.items()
         if len(samples)
     }
     write_files(files, force=force)
     typer.echo(printable(f"Wrote {' and '.join(map(str, files))}."), err=True)
+    for role, samples in sets.items():
+        if samples.weights is not None:
+            column = weights_column(problem.sample_table(samples)[0])
+            typer.echo(f"To read {role}.csv, set samples.{role}.weights to {column}.", err=True)
 
 
 def evaluate(
@@ -92,7 +99,7 @@ def evaluate(
         sets = train_and_test(config, problem, replication, p, only_train_size(config))
         for role, samples in zip(("train", "test"), sets, strict=True):
             if len(samples):
-                scores = _scores(problem.costs(decision, samples), config.confidence)
+                scores = _scores(problem.costs(decision, samples), samples.weights, config)
                 records.append({"samples": role, "disruption_probability": p, **scores})
         if isinstance(problem, FacilityProblem) and not no_explanation:
             compared.append(compare_with_baseline(problem, decision, p, sets, config.confidence))
@@ -129,16 +136,25 @@ def _labelled_value(text: str) -> tuple[str, float]:
     raise InputError(f"--value {text}: expected LABEL=NUMBER, such as 'order[north]=12.5'")
 
 
-def _scores(costs: Any, confidence: float) -> dict[str, Any]:
-    from drtsp._intervals import mean_and_std, mean_interval
+def _scores(costs: Any, weights: Any, config: "Config") -> dict[str, Any]:
+    from drtsp._intervals import t_interval
+    from drtsp._study.estimates import estimate_mean, estimate_risk, possible
 
-    mean, low, high = mean_interval(costs, confidence)
-    return {
+    mean, std = estimate_mean(costs, weights)
+    low = high = math.nan
+    if weights is None:
+        low, high = t_interval(mean, std, len(costs), config.confidence)
+    scores = {
         "size": len(costs),
         "mean": mean,
         "ci_low": low,
         "ci_high": high,
-        "std": mean_and_std(costs)[1],
-        "worst": float(costs.max()),
-        "infeasible": int((costs == math.inf).sum()),
+        "std": std,
+        "worst": float(possible(costs, weights).max()),
+        "infeasible": int((possible(costs, weights) == math.inf).sum()),
     }
+    if config.measure:
+        risk = estimate_risk(config.measure, costs, weights)
+        low, high = risk.interval(len(costs), config.confidence)
+        scores |= {"risk": risk.value, "risk_low": low, "risk_high": high}
+    return scores

@@ -23,10 +23,12 @@ def worst_case(
 ) -> None:
     """Solve one cell, and write its worst-case samples."""
     from drtsp._cli.one_cell import choose_cell
+    from drtsp._risk import MEAN
+    from drtsp._study.estimates import estimate_risk
     from drtsp.report._csv_table import samples_text
     from drtsp.solver._outcome import Status
 
-    problem, label, radius, train = choose_cell(
+    problem, label, radius, train, risk = choose_cell(
         config_name, overrides, model, theta, probability, replication
     )
     answer = problem.solve(label, radius, train)
@@ -34,11 +36,12 @@ def worst_case(
         typer.echo(printable(f"The cell has no decision: {answer.status}. {answer.note}"), err=True)
         raise typer.Exit(1)
     worst = problem.worst_samples(label, radius, train, answer.decision)
-    write_files({out: samples_text(*problem.sample_table(worst))}, force=force)
+    write_files({out: samples_text(*problem.sample_table(worst), worst.weights)}, force=force)
     proved = answer.status is Status.OPTIMAL and answer.exact
-    mean = problem.costs(answer.decision, worst).mean()
+    cost = estimate_risk(risk or MEAN, problem.costs(answer.decision, worst), worst.weights).value
+    measure = "risk" if risk else "mean cost"
     summary = (
-        f"Wrote {out}. Its mean cost is {mean:.10g}, and the cell's objective is "
+        f"Wrote {out}. Its {measure} is {cost:.10g}, and the cell's objective is "
         f"{answer.objective:.10g}{'' if proved else ', which is not proved optimal'}."
     )
     typer.echo(printable(summary), err=True)

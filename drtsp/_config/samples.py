@@ -1,11 +1,21 @@
 """The `samples` section: where the training and test observations come from."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, TypeAdapter, ValidationInfo, field_validator, model_validator
 
-from drtsp._config.fields import Amount, Count, Number, Probability, Section, Text, as_list
+from drtsp._config.fields import (
+    Amount,
+    Count,
+    Number,
+    Probability,
+    Section,
+    Text,
+    as_list,
+    existing_file,
+)
 from drtsp._config.files import SamplesFile
 from drtsp._errors import InputError
 from drtsp._readers.limits import MAX_CELLS, MAX_OBSERVATIONS
@@ -57,12 +67,13 @@ class RegionalEvent(Section):
 
 
 class SamplesConfig(Section):
-    train: int | list[int] | SamplesFile = Field(
+    train: int | list[int] | Literal["all"] | SamplesFile = Field(
         default=100,
-        description="How many training samples to draw, a list of sizes to sweep, or a file.",
+        description="How many training samples to draw, a list of sizes to sweep, a file, "
+        "or 'all' for every scenario of SMPS files.",
     )
-    test: int | SamplesFile = Field(
-        default=0, description="How many test samples to draw, or a file; 0 for no test."
+    test: int | Literal["all"] | SamplesFile = Field(
+        default=0, description="How many test samples to draw, a file, or 'all'; 0 for no test."
     )
     test_share: Share | None = Field(
         default=None, description="The share of the training file to hold back as the test samples."
@@ -98,11 +109,16 @@ class SamplesConfig(Section):
     def draws(self, role: str) -> int:
         """The most samples that are drawn for 'train' or 'test'; 0 if a file gives them."""
         source = getattr(self, role)
-        return 0 if isinstance(source, SamplesFile) else max(as_list(source))
+        return max(as_list(source)) if isinstance(source, int | list) else 0
 
     def train_sizes(self) -> list[int | None]:
         """The training sizes to sweep; `[None]` for a file."""
-        return [None] if isinstance(self.train, SamplesFile) else as_list(self.train)
+        return as_list(self.train) if isinstance(self.train, int | list) else [None]
+
+    def is_weighted(self, role: str) -> bool:
+        """Whether 'train' or 'test' is a whole distribution, with a weight for each sample."""
+        source = getattr(self, role)
+        return source.weights is not None if isinstance(source, SamplesFile) else source == "all"
 
     def refuse_oversized_draws(self, width: int) -> None:
         """Call before drawing samples of `width` values each."""
@@ -169,6 +185,11 @@ class SamplesConfig(Section):
     @model_validator(mode="after")
     def _sources_agree(self) -> Self:
         if self.test_share is not None:
+            if self.is_weighted("train"):
+                raise ValueError(
+                    "test_share holds back training samples, but weighted ones are a whole "
+                    "distribution, which a part does not stand for; give 'test' instead"
+                )
             if not isinstance(self.train, SamplesFile):
                 raise ValueError("test_share splits a file, so 'train' should name one")
             if self.test != 0:
@@ -184,7 +205,12 @@ class SamplesConfig(Section):
         return self
 
 
-def _count_or_file(value: Any, info: ValidationInfo, count: Any) -> int | SamplesFile:
+def _count_or_file(value: Any, info: ValidationInfo, count: Any) -> int | str | SamplesFile:
+    if value == "all":
+        # A config that names a file so keeps its meaning.
+        with suppress(ValueError):
+            return SamplesFile.model_validate(existing_file(value, info))
+        return "all"
     if isinstance(value, str) and value.strip().isdecimal():
         value = int(value)
     if isinstance(value, str | Path | dict | SamplesFile):

@@ -10,8 +10,10 @@ from drtsp._config.fields import Amount, Count, Number, Positive, Section, as_li
 from drtsp._config.general import GeneralInstanceConfig, PythonInstanceConfig, SmpsInstanceConfig
 from drtsp._config.grid import Radii
 from drtsp._config.instance import FacilityInstanceConfig
+from drtsp._config.risk import RiskConfig
 from drtsp._config.rules import RulesConfig, SiteList
 from drtsp._config.samples import SamplesConfig, Share
+from drtsp._risk import CVaR, checked_risk
 from drtsp.facility._models import MODELS
 
 MAX_STUDY_CELLS = 1_000_000
@@ -30,6 +32,18 @@ class SolverConfig(Section):
     gap: Annotated[Amount, Field(lt=1)] = Field(
         default=1e-6, description="The relative gap that counts as optimal."
     )
+
+    options: dict[str, bool | int | float | str] = Field(
+        default={}, description="The solver's own options, under its own names."
+    )
+
+    @field_validator("options", mode="before")
+    @classmethod
+    def _plain_values(cls, options: Any) -> Any:
+        for name, value in options.items() if isinstance(options, dict) else ():
+            if not isinstance(value, int | float | str):
+                raise ValueError(f"{name!r} should be a number, a text, true or false")
+        return {} if options is None else options
 
     @field_validator("time_limit", mode="before")
     @classmethod
@@ -79,6 +93,9 @@ class Config(Section):
     ] = Field(
         default=[12, 30], description="Facility location models, by their numbers in the paper."
     )
+    risk: RiskConfig | None = Field(
+        default=None, description="Minimise a mix of the mean and CVaR, in place of the mean."
+    )
     theta: Radii = Field(description="The radii: a number, a list, or {from, to, step}.")
     choose_theta: ChoiceConfig = Field(
         default=ChoiceConfig(), description="How one radius is picked."
@@ -104,6 +121,12 @@ class Config(Section):
     @property
     def is_general(self) -> bool:
         return not isinstance(self.instance, FacilityInstanceConfig)
+
+    @property
+    def measure(self) -> CVaR | None:
+        """The risk measure; None for the mean, however it is written."""
+        risk = checked_risk(CVaR(self.risk.cvar, self.risk.weight) if self.risk else None)
+        return risk if risk.weight else None
 
     @field_validator("instance", mode="before")
     @classmethod
@@ -144,7 +167,18 @@ class Config(Section):
         if isinstance(info.data.get("instance"), GeneralInstanceConfig):
             for key in samples.model_fields_set.intersection(_FACILITY_SAMPLE_KEYS):
                 raise ValueError(f"'{key}' is for facility location, not for a general problem")
+        if "all" in (samples.train, samples.test) and isinstance(
+            info.data.get("instance"), FacilityInstanceConfig | PythonInstanceConfig
+        ):
+            raise ValueError("'all' takes the scenarios of SMPS files, so it needs instance.smps")
         return samples
+
+    @field_validator("risk", mode="before")
+    @classmethod
+    def _risk_is_a_mapping(cls, value: Any) -> Any:
+        if not isinstance(value, dict | RiskConfig | None):
+            raise ValueError("should be a mapping such as {cvar: 0.9, weight: 0.5}")
+        return value
 
     @field_validator("choose_theta", mode="before", json_schema_input_type=Method | ChoiceConfig)
     @classmethod
@@ -157,6 +191,21 @@ class Config(Section):
         if method == "exact" and isinstance(info.data.get("instance"), FacilityInstanceConfig):
             raise ValueError("'exact' is for general problems; here 'auto' is already exact")
         return method
+
+    @model_validator(mode="after")
+    def _splits_have_no_weights(self) -> Self:
+        if self.choose_theta.fits and self.samples.is_weighted("train"):
+            instead = (
+                "draw from it, as with samples.train: 100"
+                if self.samples.train == "all"
+                else "give one row for each observation, without weights"
+            )
+            raise ValueError(
+                f"choose_theta: {self.choose_theta.method} holds back training samples, but "
+                "weighted ones are a whole distribution, which a part does not stand for; "
+                + instead
+            )
+        return self
 
     @model_validator(mode="after")
     def _within_the_cell_limit(self) -> Self:

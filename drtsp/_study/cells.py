@@ -10,7 +10,8 @@ import numpy as np
 
 from drtsp._config.schema import Config
 from drtsp._errors import InputError, printable
-from drtsp._intervals import mean_and_std
+from drtsp._risk import CVaR
+from drtsp._study.estimates import estimate_mean, estimate_risk, exceedance, possible
 from drtsp._study.plan import Task
 from drtsp._study.problem import Decision, Problem
 from drtsp._study.splits import Validation, fold_samples, train_and_test
@@ -38,6 +39,22 @@ class Cell:
     test_mean: float = math.nan
     test_std: float = math.nan
     test_infeasible: int = 0
+    method: str = ""
+    # Whether the test samples have weights, and so are a whole distribution.
+    test_weighted: bool = False
+    # The rest is stored only under a risk measure. These three make a `RiskEstimate`.
+    risk_value: float = math.nan
+    risk_std: float = math.nan
+    risk_skewness: float = math.nan
+    # A fold's costs, since the tail of all folds together is not the mean of their tails.
+    held_back_costs: tuple[float, ...] = ()
+    # In the first replication, for the plot: on the test samples, or else the training samples.
+    exceedance: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def test_risk(self) -> float:
+        """What the objective promises, on the test samples: the risk measure, or the mean."""
+        return self.test_mean if math.isnan(self.risk_value) else self.risk_value
 
     @property
     def proved(self) -> bool:
@@ -66,12 +83,22 @@ class Cell:
         return math.inf if math.isnan(gap) else gap
 
 
-def scored(cell: Cell, costs: np.ndarray) -> Cell:
+def scored(
+    cell: Cell, costs: np.ndarray, weights: np.ndarray | None = None, risk: CVaR | None = None
+) -> Cell:
     """One sample without a feasible recourse makes the mean infinite; it is never left out."""
-    infeasible = int((costs == math.inf).sum())
-    mean, std = (math.inf, math.nan) if infeasible else mean_and_std(costs)
+    infeasible = int((possible(costs, weights) == math.inf).sum())
+    mean, std = (math.inf, math.nan) if infeasible else estimate_mean(costs, weights)
+    if risk:
+        value, spread, skewness = estimate_risk(risk, costs, weights)
+        cell = replace(cell, risk_value=value, risk_std=spread, risk_skewness=skewness)
     return replace(
-        cell, test_size=len(costs), test_mean=mean, test_std=std, test_infeasible=infeasible
+        cell,
+        test_size=len(costs),
+        test_mean=mean,
+        test_std=std,
+        test_infeasible=infeasible,
+        test_weighted=weights is not None,
     )
 
 
@@ -98,12 +125,23 @@ class CellSolver:
 
             answer = self._problem.solve(task.model, task.theta, train, watch)
             cell = replace(cell, **asdict(answer), seconds=time.perf_counter() - start)
-            if cell.decision is not None and len(test):
-                cell = scored(cell, self._problem.costs(cell.decision, test))
-            return cell
+            return self._scored(cell, task, train, test)
         except Exception as error:
             cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             return replace(cell, status=Status.FAILED, note=printable(str(cause)))
+
+    def _scored(self, cell: Cell, task: Task, train: Any, test: Any) -> Cell:
+        risk = self._config.measure
+        plotted = risk and task.replication == 0 and task.fold is None
+        if cell.decision is None or not (len(test) or plotted):
+            return cell
+        samples = test if len(test) else train
+        costs = self._problem.costs(cell.decision, samples)
+        if plotted:
+            cell = replace(cell, exceedance=tuple(exceedance(costs, samples.weights)))
+        if risk and task.fold is not None:
+            cell = replace(cell, held_back_costs=tuple(costs.tolist()))
+        return scored(cell, costs, test.weights, risk) if len(test) else cell
 
     def _samples(self, task: Task) -> tuple[Any, Any]:
         draw = task.replication, task.probability, task.size

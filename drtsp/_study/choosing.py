@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from drtsp._config.choice import ChoiceConfig
+from drtsp._risk import CVaR
 from drtsp._study.cells import Cell
+from drtsp._study.estimates import estimate_risk
 from drtsp._study.rows import Row
 from drtsp._study.splits import Validation
 from drtsp._study.statistics import chance_of_cover, covers
@@ -15,7 +17,7 @@ from drtsp._study.statistics import chance_of_cover, covers
 
 @dataclass(frozen=True)
 class Score:
-    """What validation says of one radius: its mean cost, and its estimated reliability."""
+    """What validation says of one radius: its mean cost or risk, and its estimated reliability."""
 
     cost: float
     reliability: float
@@ -32,8 +34,8 @@ def paper_radius(rows: Iterable[Row]) -> float | None:
             for row in rows
             if row.proved
             and not row.builds_nothing
-            and not math.isnan(row.ci_high)
-            and not covers(row.ci_high, row.objective)
+            and not math.isnan(row.highest_test_risk)
+            and not covers(row.highest_test_risk, row.objective)
         ),
         default=None,
     )
@@ -59,7 +61,7 @@ def validated_radius(
     return min(reliable, default=None)
 
 
-def validation_score(folds: Sequence[Cell], noise: float) -> Score | None:
+def validation_score(folds: Sequence[Cell], noise: float, risk: CVaR | None = None) -> Score | None:
     """Pool the folds; None if one has no scored decision. `noise` is from `relative_noise`."""
     if any(math.isnan(fold.test_mean) for fold in folds):
         return None
@@ -72,7 +74,11 @@ def validation_score(folds: Sequence[Cell], noise: float) -> Score | None:
     cost, objective = float(sizes @ means / count), float(sizes @ objectives / count)
     squares = (sizes - 1) @ np.nan_to_num(stds) ** 2 + sizes @ (means - cost) ** 2
     std = math.sqrt(squares / max(count - 1, 1))
-    return Score(cost, chance_of_cover(objective, cost, std * noise, count))
+    skewness = 0.0
+    if risk:
+        pooled = np.concatenate([fold.held_back_costs for fold in folds])
+        cost, std, skewness = estimate_risk(risk, pooled, None)
+    return Score(cost, chance_of_cover(objective, cost, std * noise, count, skewness))
 
 
 def relative_noise(validation: Validation, count: int) -> float:

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from drtsp._config.choice import ChoiceConfig
 from drtsp._config.schema import Config
+from drtsp._risk import CVaR
 from drtsp._study.problem import Problem
 from drtsp._study.splits import Validation
 from drtsp._study.storage.digests import digest
@@ -41,6 +42,7 @@ class Plan(BaseModel):
     choice: ChoiceConfig
     validation: Validation | None
     confidence: float
+    risk: CVaR | None = None
 
     @property
     def folds(self) -> range:
@@ -107,6 +109,7 @@ def make_plan(config: Config, problem: Problem) -> Plan:
         choice=config.choose_theta,
         validation=Validation.of(config),
         confidence=config.confidence,
+        risk=config.measure,
     )
 
 
@@ -124,6 +127,11 @@ def _inputs(config: Config, problem: Problem) -> dict[str, str]:
         "solver.name": config.solver.name,
         "solver.gap": config.solver.gap,
     }
+    # Later keys join only where they are set, so that stored cells keep their keys.
+    if risk := config.measure:
+        settings["risk"] = risk.level, risk.weight
+    if config.solver.options:
+        settings["solver.options"] = sorted(config.solver.options.items())
     inputs = {key: str(value) for key, value in settings.items()}
     for key, data in problem.fingerprint().items():
         inputs[key] = f"sha256:{digest([settings.get(key), data])}"

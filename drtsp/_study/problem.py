@@ -27,10 +27,11 @@ class Answer:
     note: str = ""
     exact: bool = True
     formulation: str = ""
+    method: str = ""
 
 
 class Problem(Protocol):
-    """Samples are opaque to a study, which only takes their `len` and indexes their rows.
+    """Samples are opaque to a study, which takes their `len` and `weights`, and indexes their rows.
 
     A problem is pickled for workers, which may have none of its files.
     """

@@ -9,6 +9,7 @@ from drtsp._config.schema import Config
 from drtsp._errors import InputError
 from drtsp._study.facility.problem import FacilityProblem
 from drtsp._study.problem import Problem
+from drtsp.solver._options import SolverOptions
 from drtsp.solver._pyomo_models import require_solver
 
 Value = TypeVar("Value")
@@ -18,6 +19,10 @@ def load_problem(config: Config) -> Problem:
     """Read and check every input, so that bad input stops a run before its first cell."""
     if config.solver.name != "highs":
         require_solver(config.solver.name)
+    try:
+        SolverOptions(**config.solver.model_dump())
+    except InputError as error:
+        raise InputError(f"solver.options: {error}") from None
     if config.is_general:
         from drtsp._study.general.problem import GeneralProblem
 

@@ -1,6 +1,7 @@
 """A result folder read back: rows, and the radius that each replication chooses."""
 
 import functools
+import math
 import os
 import zipfile
 from collections import Counter
@@ -18,6 +19,7 @@ from drtsp._study.choosing import (
     validated_radius,
     validation_score,
 )
+from drtsp._study.estimates import RiskEstimate
 from drtsp._study.facility.geography import Geography
 from drtsp._study.plan import Plan, Task
 from drtsp._study.rows import Row
@@ -114,7 +116,7 @@ class Results:
             rows[theta] = _row(cell, plan, sweep, replication, theta)
             if plan.validation and all(folds) and cell.train_size:
                 noise = _relative_noise(plan.validation, cell.train_size)
-                if score := validation_score(list(filter(None, folds)), noise):
+                if score := validation_score(list(filter(None, folds)), noise, plan.risk):
                     scores[theta] = score
         complete = all(cells.values())
         baseline = load(0.0) if plan.replications > 1 else None
@@ -145,6 +147,10 @@ _relative_noise = functools.lru_cache(relative_noise)
 
 def _row(cell: Cell, plan: Plan, sweep: Sweep, replication: int, theta: float) -> Row:
     low, high = t_interval(cell.test_mean, cell.test_std, cell.test_size, plan.confidence)
+    if cell.test_weighted:
+        low = high = math.nan
+    risk = RiskEstimate(cell.risk_value, cell.risk_std, cell.risk_skewness)
+    risk_ends = risk.interval(cell.test_size, plan.confidence) if plan.risk else (low, high)
     return Row(
         **vars(replace(cell, train_size=cell.train_size or sweep.size or 0)),
         replication=replication,
@@ -153,4 +159,6 @@ def _row(cell: Cell, plan: Plan, sweep: Sweep, replication: int, theta: float) -
         theta=theta,
         ci_low=low,
         ci_high=high,
+        risk_low=risk_ends[0],
+        risk_high=risk_ends[1],
     )

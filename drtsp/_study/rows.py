@@ -16,6 +16,16 @@ class Row(Cell):
     theta: float
     ci_low: float = math.nan
     ci_high: float = math.nan
+    # The interval of `test_risk`.
+    risk_low: float = math.nan
+    risk_high: float = math.nan
+
+    @property
+    def highest_test_risk(self) -> float:
+        """The most that the test samples leave plausible. A whole distribution leaves one value."""
+        if self.test_weighted:
+            return self.test_risk
+        return self.ci_high if math.isnan(self.risk_value) else self.risk_high
 
     @property
     def builds_nothing(self) -> bool:

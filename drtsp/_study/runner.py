@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from drtsp._config.schema import Config
+from drtsp._errors import warn
 from drtsp._study.cells import Cell, CellSolver, GapListener
 from drtsp._study.facility.explaining import baseline_sites, scoring_samples
 from drtsp._study.facility.problem import FacilityProblem
@@ -18,6 +19,7 @@ from drtsp._study.storage.digests import digest
 from drtsp._study.storage.folder import Archived, ResultFolder
 from drtsp._study.storage.manifest import make_manifest
 from drtsp._study.summary import typical_choice
+from drtsp._study.thin_tails import thin_tails
 from drtsp._study.workers import Finished
 from drtsp.facility._explanation import explain
 from drtsp.facility._samples import Samples
@@ -37,8 +39,12 @@ class Study:
         self._config, self._problem, self._geography = config, problem, None
         self._manifest = manifest = make_manifest(name, config, self.plan)
         manifest.test_is_training = _test_is_training(config, problem)
+        manifest.thin_tails = thin_tails(config, problem)
+        for sentence in manifest.thin_tails:
+            warn(sentence)
         if isinstance(problem, FacilityProblem):
             instance = problem.instance
+            manifest.left_out = problem.inputs.left_out
             manifest.sites = dict(zip(instance.sites, instance.names, strict=True))
             manifest.customers_are_sites = instance.customers is instance.sites
             manifest.explained_on = self._scoring_samples(problem.probabilities[0])[0]

@@ -6,6 +6,7 @@ import numpy as np
 
 from drtsp._config.schema import Config
 from drtsp._errors import InputError
+from drtsp._study.estimates import LEAST_TAIL, tail_size
 from drtsp._study.problem import Problem
 from drtsp._study.seeds import stream
 
@@ -34,6 +35,10 @@ class Validation(NamedTuple):
         blocks = np.array_split(rows, self.folds)
         held_back = blocks.pop(fold)
         return np.sort(np.concatenate(blocks)), np.sort(held_back)
+
+    def scored(self, count: int) -> int:
+        """How many of `count` training samples some fold is scored on."""
+        return sum(len(self.cut(np.arange(count), fold)[1]) for fold in range(self.folds or 1))
 
 
 def train_and_test(
@@ -87,6 +92,13 @@ def check_splits(config: Config, problem: Problem) -> None:
         if count < needed:
             key = "choose_theta.folds" if validation.folds else "choose_theta.method"
             raise InputError(f"{key} needs at least {needed} training samples, not {count}")
+        if (risk := config.measure) and config.choose_theta.goal == "reliability":
+            tail = tail_size(risk, validation.scored(count))
+            if tail < LEAST_TAIL:
+                raise InputError(
+                    f"choose_theta.reliability needs {LEAST_TAIL} or more validation samples in "
+                    f"the tail, but it holds {tail:g}; lower risk.cvar, or train on more samples"
+                )
 
 
 def _hold_back(rows: np.ndarray, share: float) -> tuple[np.ndarray, np.ndarray]:

@@ -22,10 +22,13 @@ def covers(objective: float, cost: float) -> bool:
     return objective + _ROUNDING * abs(objective) >= cost
 
 
-def chance_of_cover(objective: float, cost: float, error: float, count: int) -> float:
+def chance_of_cover(
+    objective: float, cost: float, error: float, count: int, skewness: float = 0.0
+) -> float:
     """The confidence that `objective` is at least the true mean, from an estimate of that mean.
 
-    `error` is the standard error of their difference, estimated from `count` values.
+    `error` is the standard error of their difference, estimated from `count` values. Their
+    `skewness` is allowed for as in `skewed_interval`.
     """
     if cost == math.inf:
         return 0.0
@@ -35,4 +38,7 @@ def chance_of_cover(objective: float, cost: float, error: float, count: int) -> 
         return float(covers(objective, cost))
     from scipy.special import stdtr
 
-    return float(stdtr(count - 1, (objective - cost) / error))
+    margin = (objective - cost) / error
+    if shift := skewness / (6 * math.sqrt(count)):
+        margin += 4 / 3 * shift**2 * margin**3 - 2 * shift * margin**2 - shift
+    return float(stdtr(count - 1, margin))

@@ -33,6 +33,9 @@ class Summary:
     difference: float
     difference_low: float
     difference_high: float
+    test_risk: float
+    risk_low: float
+    risk_high: float
 
 
 def summarise(sweep: Sweep, rows: Sequence[Row], confidence: float) -> Summary:
@@ -41,9 +44,9 @@ def summarise(sweep: Sweep, rows: Sequence[Row], confidence: float) -> Summary:
     tested = [row for row in decided if not math.isnan(row.test_mean)]
     costs = [row.test_mean for row in tested]
     mean, low, high = mean_interval(np.array(costs), confidence)
-    covered = sum(covers(row.objective, row.test_mean) for row in tested)
+    covered = sum(covers(row.objective, row.test_risk) for row in tested)
     differences = [
-        row.test_mean - baseline.test_mean
+        row.test_risk - baseline.test_risk
         for row in tested
         if (baseline := sweep.curves[row.replication].baseline)
         and not math.isnan(baseline.test_mean)
@@ -64,6 +67,7 @@ def summarise(sweep: Sweep, rows: Sequence[Row], confidence: float) -> Summary:
         high,
         *share_interval(covered, len(tested), confidence),
         *difference,
+        *mean_interval(np.array([row.test_risk for row in tested]), confidence),
     )
 
 

@@ -59,14 +59,16 @@ class Explanation:
     unserved_share: float
     sites: list[SiteUse]
     flows: list[Flow]
+    # The probability of each sample; None if the samples have no weights.
+    weights: list[float] | None = None
 
     @property
     def mean_cost(self) -> float:
-        return float(np.mean(self.costs))
+        return float(np.average(self.costs, weights=self.weights))
 
     @property
     def tail_cost(self) -> float:
-        return tail_mean(self.costs, TAIL_SHARE)
+        return tail_mean(self.costs, TAIL_SHARE, self.weights)
 
     @property
     def worst_loss(self) -> SiteUse | None:
@@ -87,7 +89,12 @@ def explain(instance: Instance, samples: Samples, open_sites: Iterable[object]) 
     def quantities(shipped: Shipments) -> np.ndarray:
         return np.column_stack([shipped.flows[:, opened], shipped.emergency])
 
-    demand = samples.demand.mean(axis=0)
+    weights = None if samples.weights is None else samples.probability
+
+    def mean(values: np.ndarray) -> float:
+        return float(np.average(values, weights=weights))
+
+    demand = np.average(samples.demand, axis=0, weights=weights)
     total_demand = demand.sum() or 1.0
     usual = shipments(instance, samples, is_open)
     recourse = usual.shipping_cost + usual.emergency_cost
@@ -101,7 +108,7 @@ def explain(instance: Instance, samples: Samples, open_sites: Iterable[object]) 
         gain = quantities(lost) - quantity
         backups[:, column] = gain.argmax(axis=1)
         served = has_flow[:, column]
-        extra = (lost.shipping_cost + lost.emergency_cost - recourse).mean()
+        extra = mean(lost.shipping_cost + lost.emergency_cost - recourse)
         uses.append(
             SiteUse(
                 site=instance.sites[site],
@@ -109,8 +116,8 @@ def explain(instance: Instance, samples: Samples, open_sites: Iterable[object]) 
                 capacity=float(instance.capacity[site]),
                 quantity=float(quantity[:, column].sum()),
                 shipping_cost=float(cost[:, column].sum()),
-                loss_cost=max(float(extra), 0.0),
-                unserved_share_after_loss=float(lost.unserved.mean() / total_demand),
+                loss_cost=max(extra, 0.0),
+                unserved_share_after_loss=float(mean(lost.unserved) / total_demand),
                 backup=sources[gain[served].sum(axis=0).argmax()] if served.any() else None,
             )
         )
@@ -130,9 +137,10 @@ def explain(instance: Instance, samples: Samples, open_sites: Iterable[object]) 
     return Explanation(
         costs=(fixed_cost + recourse).tolist(),
         fixed_cost=fixed_cost,
-        shipping_cost=float(usual.shipping_cost.mean()),
-        emergency_cost=float(usual.emergency_cost.mean()),
-        unserved_share=float(usual.unserved.mean() / total_demand),
+        shipping_cost=mean(usual.shipping_cost),
+        emergency_cost=mean(usual.emergency_cost),
+        unserved_share=float(mean(usual.unserved) / total_demand),
         sites=uses,
         flows=flows,
+        weights=None if weights is None else weights.tolist(),
     )

@@ -20,7 +20,9 @@ RESULT_COLUMNS = (
     *("replication", "model", "disruption_probability", "theta", "status", "exact"),
     *("objective", "bound", "seconds", "open_sites", "test_mean", "ci_low", "ci_high"),
     *("test_std", "test_infeasible", "test_size", "train_size", "formulation", "decision", "note"),
+    *("test_risk", "risk_low", "risk_high", "method"),
 )
+_RISK_COLUMNS = "test_risk", "risk_low", "risk_high"
 # Where a spreadsheet may start a cell: it splits at semicolons too, in many locales.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
@@ -51,7 +53,18 @@ def csv_text(records: Iterable[Record], columns: Iterable[str] = ()) -> str:
     return text.getvalue()
 
 
-def samples_text(header: Sequence[str], values: np.ndarray) -> str:
+def weights_column(header: Sequence[str]) -> str:
+    """A name for the column of weights that no parameter has."""
+    names = ("probability", *(f"probability_{number}" for number in range(2, len(header) + 2)))
+    taken = {name.casefold() for name in header}
+    return next(name for name in names if name not in taken)
+
+
+def samples_text(
+    header: Sequence[str], values: np.ndarray, weights: np.ndarray | None = None
+) -> str:
+    if weights is not None:
+        header, values = [*header, weights_column(header)], np.column_stack([values, weights])
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     # A guard inside a name would no longer match the id, so name the separator instead.
@@ -95,6 +108,7 @@ def _result_record(results: Results, row: Row) -> Record:
     decision = json.dumps(row.decision, ensure_ascii=False).replace(";", r"\u003b")
     return vars(row) | {
         "exact": row.proved,
+        "test_risk": row.test_risk,
         "open_sites": joined_sites(row.decision or ()) if is_facility else "",
         "decision": "" if row.decision is None else decision,
     }
@@ -111,6 +125,7 @@ def _place(sweep: Sweep) -> dict[str, object]:
 
 def _choice_records(results: Results) -> Iterator[Record]:
     columns = "theta", "exact", "objective", "open_sites", "test_mean", "ci_low", "ci_high"
+    last = "decision", *(_RISK_COLUMNS if results.plan.risk else ())
     for sweep in results.sweeps:
         for curve in sweep.curves:
             if curve.complete:
@@ -119,7 +134,7 @@ def _choice_records(results: Results) -> Iterator[Record]:
                     "replication": curve.replication,
                     **_place(sweep),
                     "method": results.plan.choice.method,
-                    **{column: chosen.get(column) for column in (*columns, "decision")},
+                    **{column: chosen.get(column) for column in (*columns, *last)},
                 }
 
 
@@ -140,12 +155,14 @@ def _summary_records(results: Results) -> Iterator[Record]:
     for sweep in results.sweeps:
         chosen = [row.theta for row in chosen_rows(sweep)]
         for theta in results.plan.thetas:
-            summary = summarise(sweep, sweep.at(theta), results.plan.confidence)
+            summary = asdict(summarise(sweep, sweep.at(theta), results.plan.confidence))
+            risk = {column: summary.pop(column) for column in _RISK_COLUMNS}
             yield {
                 **_place(sweep),
                 "theta": theta,
-                **asdict(summary),
+                **summary,
                 "chosen": chosen.count(theta),
+                **(risk if results.plan.risk else {}),
             }
 
 

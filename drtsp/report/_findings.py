@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
+from drtsp._study.estimates import LEAST_TAIL, tail_size
 from drtsp._study.facility.comparison import comparisons
 from drtsp._study.results import Results, Sweep
 from drtsp._study.rows import Row
@@ -15,6 +16,7 @@ from drtsp.report._wording import (
     grouped,
     infeasible_text,
     level,
+    measure_noun,
     percent,
     setting,
     sweep_label,
@@ -47,6 +49,31 @@ def is_tested(results: Results) -> bool:
     return all(row.test_size for row in finished if row.decision is not None)
 
 
+def is_weighted(results: Results) -> bool:
+    """Whether the test samples are a whole distribution."""
+    return any(row.test_weighted for row in results.rows)
+
+
+def measure_notes(results: Results) -> list[str]:
+    """What the objective and the test values are, unless they are the plain mean."""
+    found = []
+    if risk := results.plan.risk:
+        tail = f"the mean of the dearest {level(round(1 - risk.level, 12))} of outcomes"
+        if risk.weight < 1:
+            rest = setting(round(1 - risk.weight, 12))
+            tail = f"{rest} times the mean cost plus {setting(risk.weight)} times {tail}"
+        found.append(
+            f"The objective is the worst-case risk, and θ is chosen by the risk: {tail} "
+            f"(CVaR at {setting(risk.level)})."
+        )
+    if is_weighted(results):
+        found.append(
+            "The test samples have weights, so they are taken as the whole distribution. Their "
+            "values have no sampling error, and no interval."
+        )
+    return found
+
+
 def method_text(results: Results) -> str:
     choice, validation = results.plan.choice, results.plan.validation
     if validation is None:
@@ -54,6 +81,11 @@ def method_text(results: Results) -> str:
             return (
                 "The paper's rule for θ needs test samples. To choose θ from the training "
                 "samples alone, set choose_theta to kfold or holdout."
+            )
+        if is_weighted(results):
+            return (
+                "The paper's rule takes the smallest θ whose optimal value is above its own "
+                f"{measure_noun(results)} on the test distribution."
             )
         return (
             "The paper's rule takes the smallest θ whose optimal value is above its own test "
@@ -66,7 +98,7 @@ def method_text(results: Results) -> str:
     else:
         which = "the last" if validation.ordered else "a random"
         how = f"Holding out {which} {level(validation.share or 0)} of the training samples"
-    goal = "the θ with the least validation cost"
+    goal = f"the θ with the least validation {measure_noun(results)}"
     if choice.goal == "reliability":
         goal = (
             f"the smallest θ with an estimated reliability of {level(choice.reliability)} or more"
@@ -110,21 +142,19 @@ def cautions(results: Results) -> list[str]:
             "test sample, so its test cost is infinite."
         )
     if results.manifest.test_is_training:
-        found.append(
-            "The test samples are the training samples, so no cost here is out of sample. "
-            "Set samples.test_share to hold some back."
-        )
+        found.append("The test samples are the training samples, so no cost here is out of sample.")
+        found[-1] += " Set samples.test_share to hold some back." * (not is_weighted(results))
     if results.plan.replications > 1 and results.manifest.shared_observations:
         found.append(
             "The replications reuse the observations of a file. They are not independent, so "
             "intervals across replications understate the uncertainty."
         )
-    return found
+    return [*found, *results.manifest.thin_tails, *results.manifest.left_out]
 
 
 def notes(results: Results) -> list[str]:
     """The footnote of the dash, and the cells' own notes in the first replication."""
-    found = []
+    found = measure_notes(results)
     if any(row.proved and row.builds_nothing for row in results.rows):
         found.append(DASH_NOTE)
     for sweep in results.sweeps:
@@ -184,13 +214,19 @@ def _facts(results: Results, row: Row) -> list[str]:
         return grouped(value, abs(row.objective))
 
     promised = cost(row.objective) if row.proved else f"≤ {cost(row.objective)} ({row.shortfall})"
-    facts = [f"Worst-case expected cost {promised}."]
+
+    def ends(low: float, high: float) -> str:
+        confidence = level(results.plan.confidence)
+        return cost(low) and f", {confidence} interval {cost(low)} to {cost(high)}"
+
+    facts = [f"Worst-case {'risk' if results.plan.risk else 'expected cost'} {promised}."]
     if row.test_infeasible:
         facts.append(f"Test samples: {infeasible_text(row)}.")
     elif not math.isnan(row.test_mean):
-        ends = cost(row.ci_low) and f"{cost(row.ci_low)} to {cost(row.ci_high)}"
-        ends = ends and f", {level(results.plan.confidence)} interval {ends}"
-        facts.append(f"Test cost {cost(row.test_mean)}{ends}.")
+        if results.plan.risk:
+            facts.append(f"Test risk {cost(row.test_risk)}{ends(row.risk_low, row.risk_high)}.")
+        name = "Mean test cost" if results.plan.risk else "Test cost"
+        facts.append(f"{name} {cost(row.test_mean)}{ends(row.ci_low, row.ci_high)}.")
     return facts
 
 
@@ -208,9 +244,9 @@ def _replicated_facts(results: Results, sweep: Sweep, row: Row) -> list[str]:
         rows, scope = sweep.at(row.theta), "With this θ in every replication"
     summary = summarise(sweep, rows, results.plan.confidence)
     if not math.isnan(summary.test_mean):
-        mean = grouped(summary.test_mean, abs(summary.test_mean))
+        mean = grouped(summary.test_risk, abs(summary.test_risk))
         facts.append(
-            f"{scope}, the mean test cost is {mean}"
+            f"{scope}, the mean test {measure_noun(results)} is {mean}"
             f" and the objective covers it in {percent(summary.reliability)} of them."
         )
     return facts
@@ -237,8 +273,15 @@ def _why_none(results: Results, sweep: Sweep) -> tuple[str, list[str]]:
         count = f"{len(curves) - len(chosen)} of {len(curves)} replications"
         return f"no θ on the grid qualifies in {count}", []
     validation = results.plan.validation
-    if validation is None and all(row.test_size < 2 for row in rows):
+    if validation is None and all(row.test_size < 2 and not row.test_weighted for row in rows):
         return "no θ is chosen without 2 or more test samples", []
+    if (
+        validation is None
+        and (risk := results.plan.risk)
+        and not is_weighted(results)
+        and tail_size(risk, max(row.test_size for row in rows)) < LEAST_TAIL
+    ):
+        return f"no θ is chosen without {LEAST_TAIL} or more test samples in the tail", []
     scores = [score for curve in curves for score in curve.scores.values()]
     costs = [score.cost for score in scores] if validation else [row.test_mean for row in rows]
     if validation and not scores:

@@ -37,6 +37,7 @@ _REPLACEMENTS = str.maketrans(
 
 def latex(results: Results) -> str:
     cautions, replicated = findings.cautions(results), results.plan.replications > 1
+    cautions = [*findings.measure_notes(results), *cautions]
     blocks = [
         "% Needs \\usepackage{booktabs}. Text outside Latin scripts needs XeLaTeX or LuaLaTeX."
     ]

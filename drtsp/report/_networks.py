@@ -102,7 +102,8 @@ class _Layout:
         header += ["Unserved"]
         # In a terminal the sentences below the table give the difference.
         if paired and not self._brief:
-            header += ["Against baseline", f"{level(comparison.confidence)} interval"]
+            header += ["Against baseline"]
+            header += [f"{level(comparison.confidence)} interval"] * (not comparison.weighted)
         title = "Networks compared" if len(comparison.candidates) > 1 else "The network"
         if comparison.probability is not None:
             title += f", at a disruption probability of {level(comparison.probability)}"
@@ -169,7 +170,10 @@ class _Layout:
         kind = "test" if comparison.samples == "test" else "training"
         observations = counted(comparison.size, f"{kind} observation")
         tail = f"the average of the dearest {level(TAIL_SHARE)} of them"
-        if comparison.size * TAIL_SHARE <= 1:
+        if comparison.weighted:
+            observations += ", each with its weight"
+            tail += ", by weight"
+        elif comparison.size * TAIL_SHARE <= 1:
             tail += ", which with so few is the dearest one"
         text = (
             f"Costs are per observation, with fixed costs, on the same {observations}. “Bad days” "
@@ -178,7 +182,7 @@ class _Layout:
         )
         if comparison.baseline and not self._brief:
             text += " “Against baseline” is the difference in average cost; below 0 is a saving."
-        if comparison.baseline:
+        if comparison.baseline and not comparison.weighted:
             text += " Intervals are paired, and treat the observations as independent."
         return text
 

@@ -8,8 +8,8 @@ from drtsp._study.results import Results, Sweep
 from drtsp._study.rows import Row
 from drtsp._study.summary import Summary, summarise, typical_choice, usage
 from drtsp.report import _wording as wording
-from drtsp.report._findings import is_tested
-from drtsp.report._wording import amount, interval, level, percent, setting
+from drtsp.report._findings import is_tested, is_weighted
+from drtsp.report._wording import amount, interval, level, measure_noun, percent, setting
 
 _MOST_USED = 25
 _MODELS_ACROSS = 2
@@ -40,7 +40,8 @@ def paper_table(results: Results, replication: int, models: Sequence[str] = ()) 
     models = models or list(plan.radii)
     keys = ["p"] * (plan.probabilities != [None]) + ["N"] * (len(plan.sizes) > 1) + ["θ"]
     built = "Decision" if general else "Built facilities"
-    columns = ["Opt. val.", "Time (s)", built, "Confidence interval"]
+    test = f"Test {measure_noun(results)}" if plan.risk or is_weighted(results) else ""
+    columns = ["Opt. val.", "Time (s)", built, test or "Confidence interval"]
     table = Table(
         f"Replication {replication}" if plan.replications > 1 else "Results",
         keys + columns * len(models),
@@ -67,15 +68,18 @@ def paper_table(results: Results, replication: int, models: Sequence[str] = ()) 
 def page_tables(results: Results) -> list[Table]:
     """The first replication, with as many models in a table as fit across a page."""
     models = list(results.plan.radii)
-    starts = range(0, len(models), _MODELS_ACROSS)
-    return [paper_table(results, 0, models[start : start + _MODELS_ACROSS]) for start in starts]
+    across = 1 if results.plan.risk else _MODELS_ACROSS
+    starts = range(0, len(models), across)
+    return [paper_table(results, 0, models[start : start + across]) for start in starts]
 
 
 def compact_table(results: Results, sweep: Sweep) -> Table:
     """One sweep of a study without replications, narrow enough for a terminal."""
     curve, tested = sweep.curves[0], is_tested(results)
     header = ["θ", "Objective", *["Validation"] * bool(results.plan.validation)]
-    header += ["Test mean", f"{level(results.plan.confidence)} interval"] * tested
+    risk, weighted = results.plan.risk, is_weighted(results)
+    header += ["Test mean", *["Test risk"] * bool(risk)] * tested
+    header += [f"{level(results.plan.confidence)} interval"] * (tested and not weighted)
     header += ["Time (s)", "Decision" if results.manifest.sites is None else "Open sites"]
     table = Table(wording.sweep_label(results, sweep), header, "r" * (len(header) - 1) + "l")
     for theta, row in curve.rows.items():
@@ -83,14 +87,17 @@ def compact_table(results: Results, sweep: Sweep) -> Table:
         line = [radius_text(results, theta), value]
         if results.plan.validation:
             line.append(amount(curve.scores[theta].cost) if theta in curve.scores else "")
-        line += ["—" if ends == "—" else amount(row.test_mean), ends] * tested
+        values = [row.test_mean, *[row.test_risk] * bool(risk)] * tested
+        line += ["—" if ends == "—" else amount(value) for value in values]
+        if tested and not weighted:
+            line.append(ends if ends == "—" else _test_interval(row))
         table.add([*line, seconds, decision], row is curve.chosen)
     return table
 
 
 def validation_table(results: Results, sweep: Sweep) -> Table:
     curve = sweep.curves[0]
-    header = ["θ", "Validation cost", "Estimated reliability"]
+    header = ["θ", f"Validation {measure_noun(results)}", "Estimated reliability"]
     table = Table(wording.sweep_label(results, sweep), header, "rrr")
     for theta, score in curve.scores.items():
         # An estimate is never a certainty.
@@ -106,8 +113,7 @@ def summary_table(results: Results, sweep: Sweep) -> Table:
     header = [
         "θ",
         "Objective",
-        "Test cost",
-        "Std. dev.",
+        *(["Test mean", "Test risk"] if plan.risk else ["Test cost", "Std. dev."]),
         "Reliability",
         "Vs. θ = 0",
         ends,
@@ -122,7 +128,7 @@ def summary_table(results: Results, sweep: Sweep) -> Table:
             radius_text(results, theta),
             _mean_objective(summary, plan.replications),
             amount(cost),
-            amount(summary.test_std, scale=cost),
+            amount(summary.test_risk if plan.risk else summary.test_std, scale=cost),
             percent(summary.reliability),
             amount(summary.difference, "+", cost),
             interval(summary.difference_low, summary.difference_high, cost) if theta else "",
@@ -151,9 +157,10 @@ def usage_table(results: Results, sweep: Sweep) -> Table:
 
 
 def summary_text(results: Results) -> str:
+    test = f"test {measure_noun(results)}"
     return (
         f"Means over {results.plan.replications} replications. Reliability is how often the "
-        "objective covers the test cost. “Vs. θ = 0” is the paired difference in test cost from "
+        f"objective covers the {test}. “Vs. θ = 0” is the paired difference in {test} from "
         "the sample average decision, with its interval; below 0 is better."
     )
 
@@ -172,8 +179,14 @@ def _paper_cells(results: Results, row: Row | None) -> list[str]:
     seconds = f"{row.seconds:.2f}"
     if row.proved and row.builds_nothing:
         return [wording.NOTHING_BUILT, seconds, "[]", "—"]
-    ends = wording.infeasible_text(row) or interval(row.ci_low, row.ci_high)
+    ends = _test_interval(row)
+    if (results.plan.risk or row.test_weighted) and not row.test_infeasible:
+        ends = f"{amount(row.test_risk)} {ends}".strip()
     return [wording.objective_text(row), seconds, wording.decision_text(results, row), ends]
+
+
+def _test_interval(row: Row) -> str:
+    return wording.infeasible_text(row) or interval(row.risk_low, row.risk_high)
 
 
 def _mean_objective(summary: Summary, replications: int) -> str:

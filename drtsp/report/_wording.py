@@ -68,6 +68,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def measure_noun(results: Results) -> str:
+    """What the objective promises, as in "test cost"."""
+    return "risk" if results.plan.risk else "cost"
+
+
 def model_label(results: Results, model: str) -> str:
     return "General problem" if results.manifest.sites is None else f"Model ({model})"
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from drtsp._errors import InputError
+from drtsp._risk import CVaR
 from drtsp._study.facility.problem import FacilityProblem
 from drtsp._study.problems import load_study, only
 from drtsp._study.splits import only_train_size, train_and_test
@@ -17,7 +18,7 @@ class Case:
     """The arguments for `drtsp.facility` that a config describes.
 
     `test` has no rows if the config has no test samples. `baseline` has the ids of its sites,
-    or is None.
+    or is None. `risk` is None for the mean. The samples carry their `weights`.
 
     >>> load_case("sweep-42", probability=0).train.demand.shape
     (100, 49)
@@ -30,6 +31,7 @@ class Case:
     rules: Rules = field(default_factory=Rules)
     fixed_demand: str = "mean"
     baseline: tuple[str, ...] | None = None
+    risk: CVaR | None = None
 
 
 def load_case(
@@ -67,4 +69,5 @@ def load_case(
         problem.rules,
         settings.fixed_demand,
         problem.baseline,
+        settings.measure,
     )

@@ -47,6 +47,11 @@ class Comparison:
         return len(self.candidates[0].explanation.costs)
 
     @property
+    def weighted(self) -> bool:
+        """Whether the samples are a whole distribution, which has no sampling error."""
+        return self.candidates[0].explanation.weights is not None
+
+    @property
     def baseline(self) -> Candidate | None:
         return next((candidate for candidate in self.candidates if candidate.is_baseline), None)
 
@@ -59,6 +64,12 @@ class Comparison:
         if self.baseline is None or candidate.is_baseline:
             return math.nan, math.nan, math.nan
         paired = np.subtract(candidate.explanation.costs, self.baseline.explanation.costs)
+        if self.weighted:
+            return (
+                float(np.average(paired, weights=candidate.explanation.weights)),
+                math.nan,
+                math.nan,
+            )
         return mean_interval(paired, self.confidence)
 
 

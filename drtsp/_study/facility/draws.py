@@ -7,6 +7,8 @@ import numpy as np
 
 from drtsp._config.samples import RegionalEvent, SamplesConfig, Uniform
 from drtsp._errors import InputError, warn
+from drtsp._readers.histories.samples import Observations
+from drtsp._risk import probabilities
 from drtsp._study.facility.inputs import FacilityInputs
 from drtsp._study.problem import Role
 from drtsp._study.seeds import stream
@@ -51,12 +53,20 @@ class FacilitySampler:
         ]
         if self._sigma and all(file and file.demand is not None for file in files):
             warn("samples.demand_factor does nothing, because files give every demand")
+        if self._sigma or isinstance(settings.demand, Uniform):
+            for role, seen in inputs.observed.items():
+                if seen.weights is not None and seen.demand is None:
+                    warn(
+                        f"samples.{role} has weights but no demands, so each scenario gets one "
+                        "random draw of them, which is then taken as certain; set samples.demand "
+                        "to a constant or to instance, or draw from the file with samples.history"
+                    )
 
     def fingerprint(self) -> dict[str, object]:
         own_demand = self._inputs.own_demand if self._settings.demand == "instance" else None
         parts: dict[str, object] = {
-            **{str(role): (seen.up, seen.demand) for role, seen in self._inputs.observed.items()},
-            "history": self._history and (self._history.up, self._history.demand),
+            **{str(role): _keyed(seen) for role, seen in self._inputs.observed.items()},
+            "history": self._history and _keyed(self._history),
             "disruption_probability": self._site_probability,
             "regional_events": self._events or None,
             "demand": own_demand,
@@ -69,15 +79,22 @@ class FacilitySampler:
     ) -> Samples:
         settings = self._settings
         size = settings.draws(role) if size is None else size
+        weights = None
         if observed := self._inputs.observed.get(role):
-            up, demand = observed.up, observed.demand
+            up, demand, weights = observed.up, observed.demand, observed.weights
         elif history := self._history:
             random = stream(settings.seed, replication, role, "history")
-            rows = random.integers(len(history.up), size=size)
+            if history.weights is None:
+                rows = random.integers(len(history.up), size=size)
+            else:
+                chance = probabilities(history.weights, len(history.up))
+                rows = random.choice(len(chance), size, p=chance)
             up, demand = history.up[rows], None if history.demand is None else history.demand[rows]
         else:
             up, demand = self._up(role, replication, probability, size), None
-        return Samples(up, self._demand(role, replication, len(up)) if demand is None else demand)
+        if demand is None:
+            demand = self._demand(role, replication, len(up))
+        return Samples(up, demand, weights)
 
     def _up(self, role: Role, replication: int, probability: float | None, size: int) -> np.ndarray:
         instance, seed = self._inputs.instance, self._settings.seed
@@ -105,6 +122,11 @@ class FacilitySampler:
             return values
         random = stream(self._settings.seed, replication, role, "factor")
         return values * random.lognormal(-(self._sigma**2) / 2, self._sigma, (size, 1))
+
+
+def _keyed(seen: Observations) -> tuple[object, ...]:
+    """Weights join a cell's key only where there are some."""
+    return seen.up, seen.demand, *([] if seen.weights is None else [seen.weights])
 
 
 def _site_probability(inputs: FacilityInputs, settings: SamplesConfig) -> np.ndarray | None:

@@ -90,6 +90,7 @@ class FacilityProblem:
             support=self.support,
             rules=self.rules,
             fixed_demand=self._config.fixed_demand,
+            risk=self._config.measure,
             method=self._config.method,
             solver=SolverOptions(**self._config.solver.model_dump()),
             watch=watch,
@@ -139,6 +140,7 @@ class FacilityProblem:
             support=self.support,
             rules=self.rules,
             fixed_demand=self._config.fixed_demand,
+            risk=self._config.measure,
         )
 
     def geography(self) -> Geography | None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -9,16 +10,35 @@ import numpy as np
 from drtsp._config.files import SamplesFile, TableFile
 from drtsp._config.general import ParameterConfig, PythonInstanceConfig, SmpsInstanceConfig
 from drtsp._config.schema import Config
-from drtsp._errors import InputError
+from drtsp._errors import InputError, warn
+from drtsp._readers.limits import MAX_CELLS
 from drtsp._readers.smps.problem import read_smps
 from drtsp._readers.smps.stoch import Distribution
 from drtsp._readers.tables.table import read_table
+from drtsp._readers.tables.weights import read_weights
 from drtsp._study.problem import Role
 from drtsp._study.seeds import stream
 from drtsp._twostage.ball import Support
 from drtsp._twostage.form import StandardForm
 
 ROLES: tuple[Role, ...] = ("train", "test")
+MAX_SCENARIOS = 100_000
+# Up to this many, a user who draws may well have meant to take them all.
+_FEW_SCENARIOS = 1_000
+
+
+@dataclass(frozen=True)
+class Points:
+    """(N, m) samples, and their (N,) weights if they have any."""
+
+    values: np.ndarray
+    weights: np.ndarray | None = None
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: slice | np.ndarray) -> "Points":
+        return Points(self.values[rows], None if self.weights is None else self.weights[rows])
 
 
 class Draws(Protocol):
@@ -33,7 +53,7 @@ class GeneralInputs:
 
     form: StandardForm
     support: Support
-    observed: dict[Role, np.ndarray]
+    observed: dict[Role, Points]
     draws: Draws
 
 
@@ -52,24 +72,48 @@ class SmpsDraws:
 def read_general_inputs(config: Config) -> GeneralInputs:
     settings = config.instance
     draws: Draws
+    observed: dict[Role, Points] = {}
     if isinstance(settings, SmpsInstanceConfig):
         assert settings.time and settings.stoch
         form, distribution = read_smps(settings.smps, settings.time, settings.stoch)
         config.samples.refuse_oversized_draws(len(form.parameters))
         kinds = [settings.uncertain] * len(form.parameters)
         draws = SmpsDraws(distribution, config.samples.seed)
+        for role in ROLES:
+            if getattr(config.samples, role) == "all":
+                observed[role] = _all_scenarios(distribution, role, settings.stoch)
+        drawn = config.samples.draws("train")
+        if drawn and (count := distribution.count()) <= max(
+            _FEW_SCENARIOS, min(drawn, MAX_SCENARIOS)
+        ):
+            warn(
+                f"{settings.stoch} has {count:,} scenarios, and {drawn:,} samples are drawn from "
+                "them; set samples.train to all to take each once, with its probability"
+            )
     else:
         from drtsp._study.general.python import read_python_model
 
         assert isinstance(settings, PythonInstanceConfig)
         form, kinds, draws = read_python_model(settings, config)
     support = _support(kinds)
-    observed = {
+    observed |= {
         role: _read_samples(file, role, form, support)
         for role in ROLES
         if isinstance(file := getattr(config.samples, role), SamplesFile)
     }
     return GeneralInputs(form, support, observed, draws)
+
+
+def _all_scenarios(distribution: Distribution, role: Role, path: Path) -> Points:
+    count, most = distribution.count(), min(MAX_SCENARIOS, MAX_CELLS // len(distribution.entries))
+    if count <= most:
+        return Points(*distribution.scenarios())
+    if any(factor.law != "DISCRETE" for factor in distribution.factors):
+        cause = "a continuous distribution"
+    else:
+        size = f"{count:,}" if count < 1e15 else "over 1e15"
+        cause = f"{size} scenarios, more than the limit of {most:,}"
+    raise InputError(f"samples.{role} is all, but {path} has {cause}; give a number to draw")
 
 
 def _support(kinds: list[ParameterConfig]) -> Support:
@@ -80,11 +124,9 @@ def _support(kinds: list[ParameterConfig]) -> Support:
     return Support(binary, np.where(binary, 0.0, lower), np.where(binary, 1.0, upper), scale)
 
 
-def _read_samples(
-    file: SamplesFile, role: Role, form: StandardForm, support: Support
-) -> np.ndarray:
+def _read_samples(file: SamplesFile, role: Role, form: StandardForm, support: Support) -> Points:
     key = f"samples.{role}"
-    for setting in file.model_fields_set - set(TableFile.model_fields):
+    for setting in file.model_fields_set - {*TableFile.model_fields, "weights"}:
         raise InputError(
             f"{key}.{setting} is for facility location; a general problem's file has one row for "
             "each observation"
@@ -102,8 +144,10 @@ def _read_samples(
         samples[:, binary] = table.flags(positions[binary].tolist())
     if not binary.all():
         samples[:, ~binary] = table.matrix(positions[~binary].tolist(), -1e14, 1e14)
+    table.used |= dict(zip(positions.tolist(), form.parameters, strict=True))
+    weights = read_weights(table, file.weights)
     # Test samples may leave the support: that is one way for the model to be wrong.
     outside = (role == "train") & ((samples < support.lower) | (samples > support.upper))
     for row, at in np.argwhere(outside):
         raise table.error(row, int(positions[at]), f"{samples[row, at]:g} is outside the support")
-    return samples
+    return Points(samples, weights)

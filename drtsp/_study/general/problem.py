@@ -14,7 +14,7 @@ from drtsp._config.general import GeneralInstanceConfig
 from drtsp._config.schema import Config
 from drtsp._errors import InputError, warn
 from drtsp._norms import flip_budget
-from drtsp._study.general.inputs import ROLES, read_general_inputs
+from drtsp._study.general.inputs import ROLES, Points, read_general_inputs
 from drtsp._study.problem import Answer, Decision, Role
 from drtsp._twostage.assessment import check_decision, realised_costs, worst_case_of
 from drtsp._twostage.choice import choose
@@ -39,7 +39,7 @@ class GeneralProblem:
         self._form = replace(inputs.form, unit=abs(inputs.form.unit))
         for replication in range(config.replications):
             for role in ROLES:
-                drawn = self.samples(role, replication, None)
+                drawn = self.samples(role, replication, None).values
                 try:
                     inputs.support.check(drawn, self._form.parameters, limits=role == "train")
                 except InputError as error:
@@ -48,7 +48,11 @@ class GeneralProblem:
     def fingerprint(self) -> Mapping[str, object]:
         inputs = self._inputs
         instance = [inputs.form, inputs.support, self._integral, inputs.draws.fingerprint()]
-        files = {f"samples.{role}": rows for role, rows in inputs.observed.items()}
+        # Weights join a cell's key only where there are some.
+        files = {
+            f"samples.{role}": rows.values if rows.weights is None else rows
+            for role, rows in inputs.observed.items()
+        }
         return {"instance": instance, **files}
 
     def describe(self) -> list[tuple[str, str]]:
@@ -73,16 +77,16 @@ class GeneralProblem:
 
     def samples(
         self, role: Role, replication: int, probability: float | None, size: int | None = None
-    ) -> np.ndarray:
+    ) -> Points:
         if role in self._inputs.observed:
             return self._inputs.observed[role]
         size = self._config.samples.draws(role) if size is None else size
         if size == 0:
-            return np.zeros((0, len(self._form.parameters)))
-        return self._inputs.draws.take(role, replication, size)
+            return Points(np.zeros((0, len(self._form.parameters))))
+        return Points(self._inputs.draws.take(role, replication, size))
 
-    def sample_table(self, samples: np.ndarray) -> tuple[Sequence[str], np.ndarray]:
-        return self._form.parameters, samples
+    def sample_table(self, samples: Points) -> tuple[Sequence[str], np.ndarray]:
+        return self._form.parameters, samples.values
 
     def effective_radius(self, model: str, theta: float) -> float:
         if not self._inputs.support.binary.all():
@@ -90,7 +94,7 @@ class GeneralProblem:
         return float(flip_budget(theta, self._norm, len(self._form.parameters)))
 
     def solve(
-        self, model: str, theta: float, train: np.ndarray, watch: Watcher | None = None
+        self, model: str, theta: float, train: Points, watch: Watcher | None = None
     ) -> Answer:
         options = SolverOptions(**self._config.solver.model_dump())
         result = solve_problem(self._problem(theta, train), self._config.method, options, watch)
@@ -111,29 +115,29 @@ class GeneralProblem:
         check_decision(self._form, self._vector(decision))
         return decision
 
-    def costs(self, decision: Decision, samples: np.ndarray) -> np.ndarray:
-        return realised_costs(self._form, self._vector(decision), samples) * self._form.unit
+    def costs(self, decision: Decision, samples: Points) -> np.ndarray:
+        return realised_costs(self._form, self._vector(decision), samples.values) * self._form.unit
 
-    def worst_samples(
-        self, model: str, theta: float, train: np.ndarray, decision: Decision
-    ) -> np.ndarray:
+    def worst_samples(self, model: str, theta: float, train: Points, decision: Decision) -> Points:
         limit = self._config.solver.time_limit
         worst = worst_case_of(self._problem(theta, train), self._vector(decision), limit)
         if not worst.exact:
+            how = "by the risk measure" if self._config.measure else "on average"
             warn(
-                f"these samples cost {worst.bound:.8g} on average, and are the worst found; "
+                f"these samples cost {worst.bound:.8g} {how}, and are the worst found; "
                 f"the worst case is only proved to cost at most {worst.objective:.8g}"
             )
-        return worst.points
+        return Points(worst.points, train.weights)
 
-    def build(self, model: str, theta: float, train: np.ndarray) -> Any:
+    def build(self, model: str, theta: float, train: Points) -> Any:
         built = pyomo_form(self._problem(theta, train))
         if hasattr(built, "cone") and self._norm != 2:
             raise InputError(f"no LP or MPS file can hold the cones of the {self._norm:g}-norm")
         return built
 
-    def _problem(self, theta: float, train: np.ndarray) -> Problem:
-        problem = Problem.of(self._form, self._inputs.support, train, theta, self._norm)
+    def _problem(self, theta: float, train: Points) -> Problem:
+        ball = self._inputs.support, train.values, theta, self._norm
+        problem = Problem.of(self._form, *ball, train.weights, self._config.measure)
         return replace(problem, integral=self._integral)
 
     def _vector(self, decision: Decision) -> np.ndarray:

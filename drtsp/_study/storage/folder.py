@@ -29,11 +29,13 @@ REPORTS = (
     *(f"plots/{figure}.{kind}" for figure in FIGURES for kind in ("pdf", "png")),
 )
 NETWORK_REPORTS = ("networks.csv", "flows.csv", "site_use.csv")
+RISK_REPORTS = ("plots/distribution.pdf", "plots/distribution.png")
 
 
 def report_names(manifest: Manifest | None) -> tuple[str, ...]:
     """In a study without explanations, a file such as flows.csv is the user's own."""
-    return REPORTS + NETWORK_REPORTS if manifest and manifest.explained_on else REPORTS
+    names = REPORTS + NETWORK_REPORTS if manifest and manifest.explained_on else REPORTS
+    return names + RISK_REPORTS if manifest and manifest.plan.risk else names
 
 
 class Archived(NamedTuple):

@@ -10,6 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from drtsp._config.files import SamplesFile
 from drtsp._config.schema import Config
 from drtsp._study.plan import Plan
 from drtsp._study.problem import Role
@@ -44,11 +45,17 @@ class Manifest(BaseModel):
     explained_on: Role | None = None
     # The site ids of today's network. It is no part of the plan, as no cell depends on it.
     baseline: tuple[str, ...] | None = None
+    # Sentences for the reports: on rows of the input files that were left out, and on thin tails.
+    left_out: list[str] = []
+    thin_tails: list[str] = []
 
 
 def make_manifest(name: str, config: Config, plan: Plan) -> Manifest:
     unused = {"models": True, "support": True} if config.is_general else None
     resolved = config.model_dump(exclude=unused)
+    samples = config.samples
+    # Scoring on a whole distribution adds no error for the replications to share.
+    shared_test = isinstance(samples.test, SamplesFile) and not samples.is_weighted("test")
     return Manifest(
         name=name,
         config=resolved,
@@ -56,7 +63,7 @@ def make_manifest(name: str, config: Config, plan: Plan) -> Manifest:
         files={str(path): _file_hash(path) for path in _paths(resolved)},
         versions=[package_versions()],
         plan=plan,
-        shared_observations=plan.sizes == [None] or not isinstance(config.samples.test, int),
+        shared_observations=plan.sizes == [None] or shared_test,
     )
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from drtsp._errors import InputError
 from drtsp._study.results import Results, Sweep
-from drtsp._study.statistics import chance_of_cover
+from drtsp._study.statistics import chance_of_cover, covers
 from drtsp._study.summary import Summary, summarise, typical_choice
 from drtsp.report._plots.drawing import COLOURS, GREY, MARKERS, axes_or_new, matching_sweeps
-from drtsp.report._wording import draw_label, level, model_label, sweep_label
+from drtsp.report._wording import draw_label, level, measure_noun, model_label, sweep_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,7 +52,8 @@ def plot_objective(
         if np.isfinite(mean).any():
             ax.plot(thetas, mean, "--.", color=colour, linewidth=1.1, markersize=3)
             _band(ax, thetas, low, high, colour)
-            keys[f"Test cost, {level(results.plan.confidence)} interval"] = {"linestyle": "--"}
+            band = f", {level(results.plan.confidence)} interval" * bool(np.isfinite(low).any())
+            keys[f"Test {measure_noun(results)}{band}"] = {"linestyle": "--"}
         if (bound := _column(summaries, "proved") < _column(summaries, "decided")).any():
             hollow: dict[str, Any] = {"linestyle": "", "marker": "v", "markerfacecolor": "white"}
             ax.plot(thetas[bound], objective[bound], color=colour, markersize=8, **hollow)
@@ -60,7 +61,8 @@ def plot_objective(
         keys |= _ring_choice(ax, sweep, thetas, objective)
     _remark(ax, remarks)
     ax.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 6))
-    return _finish(ax, results, sweeps, "Expected total cost", keys, "upper left")
+    label = "Risk of the total cost" if results.plan.risk else "Expected total cost"
+    return _finish(ax, results, sweeps, label, keys, "upper left")
 
 
 def plot_reliability(
@@ -134,7 +136,8 @@ def plot_difference(
         keys |= _ring_choice(ax, sweep, thetas, differences)
         remarks += _infeasible(summaries, style)
     _remark(ax, remarks)
-    return _finish(ax, results, sweeps, "Test cost minus that of θ = 0", keys, "best")
+    label = f"Test {measure_noun(results)} minus that of θ = 0"
+    return _finish(ax, results, sweeps, label, keys, "best")
 
 
 def _styled(results: Results, sweeps: list[Sweep]) -> Iterator[tuple[Sweep, dict[str, Any]]]:
@@ -172,13 +175,13 @@ def _column(summaries: Sequence[Summary], name: str) -> np.ndarray:
 
 
 def _costs(results: Results, sweep: Sweep, summaries: list[Summary]) -> list[np.ndarray]:
-    """The objective, the test mean and its interval: across replications, or within the one."""
-    names = "objective_mean", "test_mean", "test_low", "test_high"
+    """The objective, the test risk and its interval: across replications, or within the one."""
+    names = "objective_mean", "test_risk", "risk_low", "risk_high"
     objective, mean, low, high = (_column(summaries, name) for name in names)
     if results.plan.replications == 1:
         for position, theta in enumerate(results.plan.thetas):
             for row in sweep.at(theta):
-                low[position], high[position] = row.ci_low, row.ci_high
+                low[position], high[position] = row.risk_low, row.risk_high
     return [objective, mean, low, high]
 
 
@@ -186,8 +189,13 @@ def _confidence(sweep: Sweep, theta: float) -> float:
     row = sweep.curves[0].rows.get(theta)
     if row is None or not row.test_size or row.builds_nothing:
         return math.nan
-    error = row.test_std / math.sqrt(row.test_size)
-    return chance_of_cover(row.objective, row.test_mean, error, row.test_size)
+    if row.test_weighted:
+        return float(covers(row.objective, row.test_risk))
+    if math.isnan(row.risk_value):
+        error, skewness = row.test_std / math.sqrt(row.test_size), 0.0
+    else:
+        error, skewness = row.risk_std / math.sqrt(row.test_size), row.risk_skewness
+    return chance_of_cover(row.objective, row.test_risk, error, row.test_size, skewness)
 
 
 def _with_band(

@@ -11,11 +11,17 @@ import numpy as np
 from drtsp._study.results import Results
 from drtsp.report._findings import is_tested
 from drtsp.report._plots.curves import plot_difference, plot_objective, plot_reliability
-from drtsp.report._plots.site_map import MAP_CAPTION, map_shape, mapped_row, plot_map, plot_network
-from drtsp.report._wording import setting
+from drtsp.report._plots.distribution import distribution_caption, plot_distribution, plotted_rows
+from drtsp.report._plots.site_map import (
+    MAP_CAPTION,
+    map_panels,
+    map_shape,
+    mapped_row,
+    plot_network,
+)
+from drtsp.report._wording import measure_noun
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 12
@@ -89,17 +95,21 @@ def _wanted(
         if mapped_row(sweep)
     ]
     replicated, tested = plan.replications > 1, is_tested(results)
-    caption = "The objective is the promised cost. It holds where it lies above the test cost."
+    noun = measure_noun(results)
+    caption = f"The objective is the promised {noun}. It holds where it lies above the test {noun}."
     caption += f" Both are means over {plan.replications} replications." * replicated
     yield "objective", caption, plot_objective, draws
+    if panels := [{"sweep": sweep} for sweep in results.sweeps if plotted_rows(sweep)]:
+        yield "distribution", distribution_caption(results), plot_distribution, panels
     if replicated and tested:
-        caption = "The share of replications in which the objective covers the test cost."
+        caption = f"The share of replications in which the objective covers the test {noun}."
         yield "reliability", caption, plot_reliability, draws
         caption = "The paired difference from the sample average decision; below 0 is better."
         yield "difference", caption, plot_difference, sweeps
     elif not replicated and (tested or plan.validation):
+        truth = "risk" if plan.risk else "expected cost"
         caption = (
-            "The confidence that the objective covers the true expected cost, from this one draw. "
+            f"The confidence that the objective covers the true {truth}, from this one draw. "
             "Set replications to measure how often it does."
         )
         yield "reliability", caption, plot_reliability, draws
@@ -107,17 +117,7 @@ def _wanted(
         caption = MAP_CAPTION
         if not results.manifest.explained_on:
             caption = "The open sites, and who serves each customer when every site works."
-        if (baseline := results.manifest.baseline) is not None:
-            p = plan.probabilities[0]
-            title = "Baseline" + f", p = {setting(p)}" * (p is not None)
-            sweeps = [{"sites": baseline, "probability": p, "title": title}, *sweeps]
-        yield "map", caption, _map_panel, sweeps
-
-
-def _map_panel(results: Results, ax: "Axes", **panel: Any) -> "Axes":
-    return (
-        plot_network(results, ax, **panel) if "sites" in panel else plot_map(results, ax, **panel)
-    )
+        yield "map", caption, plot_network, map_panels(results)
 
 
 def _figure(results: Results, plot: Callable[..., Any], panels: list[dict[str, Any]]) -> "Figure":
@@ -128,11 +128,13 @@ def _figure(results: Results, plot: Callable[..., Any], panels: list[dict[str, A
     rows = math.ceil(len(panels) / columns)
     width, height = (_WIDTH, _HEIGHT) if columns > 1 else (1.3 * _WIDTH, 1.2 * _HEIGHT)
     left, bottom, keys = 0.75, 0.48, len(results.plan.radii) + _MOST_EXTRA_KEYS
-    if plot is _map_panel and results.geography:
+    if plot is plot_network and results.geography:
         left, bottom, keys = 0.1, 0.05, 6
         height = 0.35 + width * min(max(map_shape(results.geography), 0.4), 1)
     keys_across = 6 if columns > 1 else 3
-    footer = 0.1 + 0.2 * math.ceil(keys / keys_across)
+    # Each panel of distributions has decisions of its own, so it keeps its own legend.
+    shared_legend = plot is not plot_distribution
+    footer = 0.1 + 0.2 * math.ceil(keys / keys_across) * shared_legend
     total = columns * width, rows * height + footer
     figure = Figure(figsize=total)
     legend: dict[str, Any] = {}
@@ -143,12 +145,16 @@ def _figure(results: Results, plot: Callable[..., Any], panels: list[dict[str, A
         ax = plot(
             results, figure.add_axes(np.divide([*corner, *size], total * 2).tolist()), **panel
         )
+        if not shared_legend:
+            continue
         # One legend below all panels hides no data.
         own = ax.get_legend()
         legend |= zip(
             (text.get_text() for text in own.get_texts()), own.legend_handles, strict=True
         )
         own.remove()
+    if not shared_legend:
+        return figure
     figure.legend(
         legend.values(), legend, loc="upper center", bbox_to_anchor=(0.5, footer / total[1]),
         ncols=keys_across, fontsize="small", frameon=False, columnspacing=1.4,

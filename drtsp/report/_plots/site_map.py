@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Collection
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from drtsp._study.summary import typical_choice
 from drtsp.report._networks import network_labels
 from drtsp.report._plots.drawing import COLOURS, GREY, axes_or_new, matching_sweeps
 from drtsp.report._plots.labels import drawable_label, place_labels
-from drtsp.report._wording import setting, sweep_label
+from drtsp.report._wording import at_most, setting, sweep_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,15 +69,44 @@ def plot_map(
         row = next((row for row in sweep.at(theta) if row.replication == replication), None)
     if row is None or row.decision is None:
         raise InputError("the study has no decision for that theta and replication")
-    title = f"{sweep_label(results, sweep)}, θ = {setting(row.theta)}"
-    if theta is None and not typical_choice(sweep):
-        title += " (none chosen)"
-    title += " (not proved)" * (not row.proved)
+    title = f"{sweep_label(results, sweep)}, {_radius(sweep, row, recommended=theta is None)}"
     if label := network_labels(results).get(tuple(row.decision)):
         title = f"{label}: {title}"
     return plot_network(
         results, axes_or_new(ax), sites=row.decision, probability=sweep.probability, title=title
     )
+
+
+def map_panels(results: Results) -> list[dict[str, Any]]:
+    """The arguments of `plot_network` for the baseline and each recommended network, once each."""
+    found: dict[tuple[float | None, tuple[str, ...]], list[tuple[Sweep, Row]]] = {}
+    if results.manifest.baseline is not None:
+        found[results.plan.probabilities[0], results.manifest.baseline] = []
+    for sweep in results.sweeps:
+        if row := mapped_row(sweep):
+            found.setdefault((sweep.probability, tuple(row.decision or ())), []).append(
+                (sweep, row)
+            )
+    labels, panels = network_labels(results), []
+    for (p, sites), cells in found.items():
+        label, at = labels.get(sites), f"p = {setting(p)}" * (p is not None)
+        # With several sweeps the probability, which they share, is said once.
+        single = len(cells) == 1
+        names = [
+            f"{sweep_label(results, sweep if single else replace(sweep, probability=None))}, "
+            + _radius(sweep, row, recommended=True)
+            for sweep, row in cells
+        ]
+        heading = ", ".join(filter(None, [label if cells else "Baseline", at * (not single)]))
+        title = ": ".join(filter(None, [heading, "; ".join(at_most(2, names))]))
+        panels.append({"sites": sites, "probability": p, "title": title})
+    return panels
+
+
+def _radius(sweep: Sweep, row: Row, *, recommended: bool) -> str:
+    text = f"θ = {setting(row.theta)}"
+    text += " (none chosen)" * (recommended and not typical_choice(sweep))
+    return text + " (not proved)" * (not row.proved)
 
 
 def plot_network(

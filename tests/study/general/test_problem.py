@@ -87,7 +87,7 @@ def test_a_problem_travels_without_its_files(config, tmp_path):
     (tmp_path / "shop.py").unlink()
     copy = pickle.loads(pickle.dumps(problem))
     first, second = (copy.samples("train", replication, None) for replication in (0, 1))
-    assert (first != second).any()
+    assert (first.values != second.values).any()
     assert copy.solve("general", 0.5, second) == problem.solve("general", 0.5, second)
 
 
