@@ -1,7 +1,8 @@
 """The entry points for Pyomo models. docs/reference-general.md describes every argument."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -10,10 +11,11 @@ from numpy.typing import ArrayLike
 from drtsp._errors import InputError
 from drtsp._intervals import mean_interval
 from drtsp._risk import MEAN, CVaR, checked_risk, probabilities, risk_value
-from drtsp._twostage.assessment import check_decision, realised_costs, worst_case_of
+from drtsp._twostage.assessment import check_decision, realised_costs, recourse_table, worst_case_of
 from drtsp._twostage.modelling.declaration import Declaration, Uncertain, declare
 from drtsp._twostage.problem import Problem
-from drtsp._twostage.results import Evaluation, Result, WorstCase
+from drtsp._twostage.progress import ProgressPrinter
+from drtsp._twostage.results import Evaluation, Result, WorstCase, attach_recourse
 from drtsp._twostage.solving import pyomo_form, solve_problem
 from drtsp.solver._options import SolverOptions
 from drtsp.solver._pyomo_models import require_solver
@@ -30,20 +32,36 @@ def solve(
     method: Method = "auto",
     *,
     integral: bool = False,
-    solver: str = "highs",
+    solver: Any = "highs",
     time_limit: float | None = None,
     gap: float = 1e-6,
     weights: ArrayLike | None = None,
     risk: CVaR | None = None,
+    options: Mapping[str, Any] | None = None,
+    tee: bool = False,
 ) -> Result:
     """The best decision against every distribution within `theta` of the samples.
 
     `model` is a deterministic model of one scenario. Its variables outside `first_stage` are the
     recourse. The decision is loaded into it, and nothing else changes.
 
-    The method "auto" solves the paper's reformulation, and adds a lower bound where that is not
-    exact. "exact" then also closes the gap. "literal" solves the whole model that `reformulate`
-    gives. `integral` declares that the polyhedron of Theorem 4(ii) or 5 is integral.
+    Args:
+        model: a Pyomo `ConcreteModel`.
+        first_stage: variables, their members, slices or blocks.
+        uncertain: `Continuous` and `Binary` declarations; an empty list for a certain model.
+        theta: the radius, 0 or more.
+        norm: p, from 1 to `math.inf`.
+        method: "auto" solves the paper's reformulation, and adds a lower bound where that is not
+            exact. "exact" then also closes the gap. "literal" solves the whole model that
+            `reformulate` gives.
+        integral: declares that the polyhedron of Theorem 4(ii) or 5 is integral.
+        solver: a name that Pyomo's `SolverFactory` knows, or a solver object.
+        time_limit: in seconds.
+        gap: the relative gap that counts as closed.
+        weights: one for each sample, in any scale. A sample of weight 0 is as if absent.
+        risk: a `CVaR` to minimise in place of the mean.
+        options: the solver's own options.
+        tee: print the solver's log, and the objective, bound and gap as they change.
 
     >>> import drtsp, pyomo.environ as pyo
     >>> model = pyo.ConcreteModel()
@@ -59,7 +77,8 @@ def solve(
     """
     declaration = declare(model, first_stage, uncertain)
     problem = declaration.problem(theta, norm, integral, weights, risk)
-    return _solve_and_load(declaration, problem, method, SolverOptions(solver, time_limit, gap))
+    settings = SolverOptions(solver, time_limit, gap, options or {}, tee)
+    return _solve_and_load(model, declaration, problem, method, settings)
 
 
 def solve_piecewise(
@@ -69,11 +88,13 @@ def solve_piecewise(
     theta: float,
     norm: float = math.inf,
     *,
-    solver: str = "highs",
+    solver: Any = "highs",
     time_limit: float | None = None,
     gap: float = 1e-6,
     weights: ArrayLike | None = None,
     risk: CVaR | None = None,
+    options: Mapping[str, Any] | None = None,
+    tee: bool = False,
 ) -> Result:
     """Minimise the model's objective, if it has one, plus the worst expected maximum of `pieces`.
 
@@ -91,7 +112,8 @@ def solve_piecewise(
     """
     declaration = declare(model, model, uncertain, pieces)
     problem = declaration.problem(theta, norm, weights=weights, risk=risk)
-    return _solve_and_load(declaration, problem, "auto", SolverOptions(solver, time_limit, gap))
+    settings = SolverOptions(solver, time_limit, gap, options or {}, tee)
+    return _solve_and_load(model, declaration, problem, "auto", settings)
 
 
 def reformulate(
@@ -148,7 +170,9 @@ def worst_case(
     declaration = declare(model, first_stage, uncertain, pieces)
     check_decision(declaration.form, x := declaration.decision())
     limit = SolverOptions(time_limit=time_limit).time_limit
-    return worst_case_of(declaration.problem(theta, norm, weights=weights, risk=risk), x, limit)
+    worst = worst_case_of(declaration.problem(theta, norm, weights=weights, risk=risk), x, limit)
+    attach_recourse(worst, _table_maker(declaration, x, worst.points))
+    return worst
 
 
 def evaluate(
@@ -186,16 +210,45 @@ def evaluate(
         scores = mean_interval(costs[counted] * form.unit, confidence)
     infeasible = np.flatnonzero(counted & (costs == math.inf)).tolist()
     value = risk_value(measure, costs, probability) * form.unit
-    return Evaluation(*scores, costs * form.unit, infeasible, value)
+    evaluation = Evaluation(*scores, costs * form.unit, infeasible, value)
+    attach_recourse(evaluation, _table_maker(declaration, x, samples))
+    return evaluation
+
+
+def _table_maker(declaration: Declaration, x: np.ndarray, points: np.ndarray) -> Callable[[], Any]:
+    return partial(recourse_table, declaration.form, x, points.copy(), declaration.piecewise)
 
 
 def _solve_and_load(
-    declaration: Declaration, problem: Problem, method: str, options: SolverOptions
+    model: Any, declaration: Declaration, problem: Problem, method: str, options: SolverOptions
 ) -> Result:
     if options.name != "highs":
         require_solver(options.name)
-    result = solve_problem(problem, method, options)
+    printer = ProgressPrinter(maximise=problem.form.unit < 0) if options.tee else None
+    result = solve_problem(problem, method, options, printer)
+    if printer:
+        printer.show(result.objective, result.bound)
     if result.decision is not None:
         for variable, name in zip(declaration.variables, problem.form.first.names, strict=True):
             variable.set_value(result.decision[name], skip_validation=True)
+        table = _table_maker(declaration, declaration.decision(), declaration.samples)
+        attach_recourse(result, table, _remark_on_old_values(model, declaration))
     return result
+
+
+def _remark_on_old_values(model: Any, declaration: Declaration) -> str:
+    """Recourse values from before do not fit the new decision, but they are not ours to clear."""
+    from pyomo.environ import Var
+
+    first = set(map(id, declaration.variables))
+    old = [
+        variable
+        for variable in model.component_data_objects(Var, active=True)
+        if variable.value is not None and not variable.fixed and id(variable) not in first
+    ]
+    if not old:
+        return ""
+    return (
+        f"The model's recourse variables, such as '{old[0].name}', still hold earlier values; "
+        "this result's recourse has the new ones."
+    )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from drtsp._twostage.bounds import Bounds
 from drtsp._twostage.choice import choose
 from drtsp._twostage.form import Rows, StandardForm
 from drtsp._twostage.problem import Problem
-from drtsp._twostage.recourse import FEASIBILITY, UnfinishedError
+from drtsp._twostage.recourse import FEASIBILITY, Recourse, UnfinishedError
 from drtsp._twostage.results import WorstCase
 from drtsp._twostage.scenarios.adversary import Adversary, Finding
 from drtsp._twostage.scoring import recourse_costs
@@ -21,6 +22,7 @@ from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
 
 _GAP = 1e-6
+_FAILURE = "HiGHS failed on the recourse of a sample; bring the model's numbers closer to 1"
 
 
 def check_decision(form: StandardForm, x: np.ndarray) -> None:
@@ -45,10 +47,24 @@ def realised_costs(form: StandardForm, x: np.ndarray, samples: np.ndarray) -> np
     try:
         costs[met] = recourse_costs(form, x, points[met])
     except UnfinishedError:
-        raise InputError(
-            "HiGHS failed on the recourse of a sample; bring the model's numbers closer to 1"
-        ) from None
+        raise InputError(_FAILURE) from None
     return form.first_cost(x) + costs[groups.ravel()]
+
+
+def recourse_table(form: StandardForm, x: np.ndarray, points: np.ndarray, piecewise: bool) -> Any:
+    """A DataFrame of a cheapest y at each point. The loss of pieces is no variable of the user."""
+    import pandas as pd
+
+    recourse, robust = Recourse(form, x), _Check(form, form.robust_rows, x)
+    values = np.full((len(points), len(form.recourse)), math.nan)
+    try:
+        for row, point in enumerate(points):
+            if not robust.broken(point).any():
+                values[row] = recourse.values_at(point, Deadline(None))
+    except UnfinishedError:
+        raise InputError(_FAILURE) from None
+    table = pd.DataFrame(values, columns=form.recourse.names).rename_axis("sample")
+    return table.iloc[:, :0] if piecewise else table
 
 
 def worst_case_of(problem: Problem, x: np.ndarray, time_limit: float | None) -> WorstCase:

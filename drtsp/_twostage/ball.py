@@ -38,6 +38,8 @@ class Support:
                 )
 
     def fitted(self, samples: np.ndarray, weights: np.ndarray | None = None) -> "Support":
+        if not samples.size:
+            return self
         if weights is not None:
             samples, weights = samples[weights > 0], weights[weights > 0]
         squares = (samples - np.average(samples, axis=0, weights=weights)) ** 2

@@ -10,6 +10,7 @@ from drtsp._twostage.bounds import Bounds, decision_in
 from drtsp._twostage.choice import Choice, choose
 from drtsp._twostage.copies import one_copy_each
 from drtsp._twostage.corners import at_worst_corners
+from drtsp._twostage.infeasibility import explain_infeasibility
 from drtsp._twostage.problem import Problem
 from drtsp._twostage.results import Result
 from drtsp._twostage.scenarios.adversary import Adversary
@@ -35,6 +36,7 @@ def solve_problem(
     if method not in METHODS:
         raise InputError(f"method should be one of {', '.join(METHODS)}, not {method!r}")
     deadline, literal, bounds = Deadline(options.time_limit), method == "literal", Bounds()
+    given = problem
     problem = problem.weighted_only() if literal else problem.merged()
     form, choice = problem.form, choose(problem)
     problem = choice.problem
@@ -69,6 +71,8 @@ def solve_problem(
             "times the median, and a search over integers then proves nothing; lower the largest "
             "penalties."
         )
+    if status is Status.INFEASIBLE:
+        formulation = f"{formulation} {explain_infeasibility(given, deadline)}".strip()
     decision = (
         None if bounds.x is None else dict(zip(form.first.names, bounds.x.tolist(), strict=True))
     )
@@ -135,9 +139,7 @@ def _between_bounds(
     if infinite:
         sentence += " That bound is infinite."
     if status in (Status.INFEASIBLE, Status.UNBOUNDED):
-        sentence += f" Scenarios inside the ball show that the problem is {status}"
-        hint = "; if some cannot occur, declare a support" * (status is Status.INFEASIBLE)
-        return status, f"{sentence}{hint}."
+        return status, f"{sentence} Scenarios inside the ball show that the problem is {status}."
     if bounds.are_closed(options.gap):
         how = "column-and-constraint generation" if proving else "scenarios inside the ball"
         return status, f"{sentence} The answer is exact, as {how} closed the gap."

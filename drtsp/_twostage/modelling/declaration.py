@@ -62,12 +62,15 @@ def declare(
 ) -> Declaration:
     variables = first_stage_variables(model, first_stage)
     declared: list[Any] = list(uncertain) if isinstance(uncertain, list | tuple) else [uncertain]
-    if not declared or not all(isinstance(each, Continuous | Binary) for each in declared):
+    if not all(isinstance(each, Continuous | Binary) for each in declared):
         raise InputError(
             "uncertain should list Continuous(parameter, samples) or Binary(parameter, samples)"
         )
-    groups, tables = zip(*map(observed, declared), strict=True)
-    for each, table in zip(declared, tables, strict=True):
+    observations = [observed(each) for each in declared]
+    groups = [members for members, _ in observations]
+    # A model without uncertain parameters has one scenario.
+    tables = [table for _, table in observations] or [np.zeros((1, 0))]
+    for each, table in zip(declared, tables, strict=False):
         if len(table) != len(tables[0]):
             raise InputError(
                 f"'{name_of(each.parameter)}' has {len(table)} samples and "
@@ -75,7 +78,8 @@ def declare(
                 "belong to the same observation"
             )
     supports = [_support(each, members) for each, members in zip(declared, groups, strict=True)]
-    support = Support(*map(np.concatenate, zip(*supports, strict=True)))
+    nothing = np.zeros(0, dtype=bool), np.zeros(0), np.zeros(0), np.zeros(0)
+    support = Support(*map(np.concatenate, zip(nothing, *supports, strict=True)))
     form = extract(
         model, variables, distinct_names(groups), None if pieces is None else _listed(pieces)
     )
@@ -84,7 +88,7 @@ def declare(
         raise InputError(
             f"'{other}' must be in the first stage, as the pieces are the only recourse"
         )
-    uses = np.split(form.in_use, np.cumsum([len(members) for members in groups]))
+    uses = np.split(form.in_use, np.cumsum([len(members) for members in groups], dtype=int))
     for each, used in zip(declared, uses, strict=False):
         if not used.any():
             warnings.warn(

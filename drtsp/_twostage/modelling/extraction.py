@@ -7,10 +7,12 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr import MaxExpression, MinExpression
+from pyomo.core.kernel.base import ICategorizedObject
 
 from drtsp._errors import InputError
 from drtsp._twostage.form import StandardForm
 from drtsp._twostage.modelling.draft import CONSTANT, NONE, Draft, Polynomial, combined
+from drtsp._twostage.modelling.parameters import check_constructed
 from drtsp._twostage.modelling.polynomials import Expander
 
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
@@ -154,6 +156,11 @@ def _operands(bound: Any, tightest: type) -> list[Any]:
 
 
 def _check_model(model: Any) -> None:
+    if isinstance(model, ICategorizedObject):
+        raise InputError(
+            "the model is built with pyomo.kernel, which is not read; build it as a "
+            "pyomo.environ.ConcreteModel"
+        )
     if not hasattr(model, "component_data_objects") or not model.is_constructed():
         raise InputError(
             "the model should be a Pyomo ConcreteModel, or the create_instance() of an abstract one"
@@ -169,6 +176,8 @@ def _check_model(model: Any) -> None:
 
 def _variables_in(item: Any) -> Iterator[Any]:
     kind = item.ctype if hasattr(type(item), "ctype") else None
+    if kind in (pyo.Var, pyo.Block):
+        check_constructed(item)
     if kind in (pyo.Var, pyo.Block) and item.is_indexed():
         yield from _variables_in(list(item.values()))
     elif kind is pyo.Var:

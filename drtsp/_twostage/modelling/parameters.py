@@ -1,6 +1,7 @@
 """The uncertain parameters of a model, with their observations."""
 
 import math
+import numbers
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from drtsp._errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Continuous:
-    """A mutable `Param` that may take any value near its observations.
+    """A mutable `Param`, a fixed `Var` or a slice that may take any value near its observations.
 
     `samples` is an (N, size) array in the parameter's index order, or a DataFrame whose columns
     are its indices. `support` is (lower, upper), with None for no limit. A move of `scale` counts
@@ -54,7 +55,7 @@ class Member(NamedTuple):
 def members_of(parameter: Any, count: int | None = None) -> list[Member]:
     """In index order. A sparse parameter has those with values, unless `count` asks for all."""
     from pyomo.core.base.component_namer import index_repr
-    from pyomo.environ import Param
+    from pyomo.environ import Param, Var
 
     from drtsp._twostage.modelling.polynomials import identity
 
@@ -62,15 +63,28 @@ def members_of(parameter: Any, count: int | None = None) -> list[Member]:
         return [
             member._replace(label=member.name) for part in parameter for member in members_of(part)
         ]
-    if getattr(parameter, "ctype", None) is not Param:
+    if _is_slice(parameter):
+        return _sliced(parameter)
+    if isinstance(parameter, numbers.Real):
         raise InputError(
-            f"'{getattr(parameter, 'name', parameter)}' is not a mutable Param; declare uncertain "
-            "data as Param(..., mutable=True) and pass the component itself"
+            f"the uncertain parameter is the plain number {parameter:g}, as is each member of a "
+            "Param that is not mutable; declare that Param with mutable=True"
         )
+    if getattr(parameter, "ctype", None) not in (Param, Var):
+        raise InputError(
+            f"'{getattr(parameter, 'name', parameter)}' is not a mutable Param or a fixed Var; "
+            "declare uncertain data as Param(..., mutable=True) and pass the component itself"
+        )
+    check_constructed(parameter)
     component = parameter.parent_component()
-    if component.is_reference():
+    if parameter.is_indexed() and (component.is_reference() or component.ctype is Var):
         return [members_of(member)[0]._replace(label=index) for index, member in parameter.items()]
-    if not component.mutable:
+    if component.ctype is Var and not parameter.fixed:
+        raise InputError(
+            f"'{parameter.name}' is not a mutable Param but a variable that is free to change; "
+            "fix it if it stands for data"
+        )
+    if component.ctype is Param and not component.mutable:
         raise InputError(
             f"'{parameter.name}' is not mutable, so its values are already part of the model's "
             "expressions; declare it with mutable=True"
@@ -86,7 +100,38 @@ def members_of(parameter: Any, count: int | None = None) -> list[Member]:
     return [Member((id(parameter), index), index, name + index_repr(index)) for index in indices]
 
 
+def check_constructed(component: Any) -> None:
+    if not component.parent_component().is_constructed():
+        raise InputError(
+            f"'{component.name}' belongs to the abstract model; pass the component of that name "
+            "on the instance that create_instance() returned"
+        )
+
+
+def _is_slice(parameter: Any) -> bool:
+    from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
+
+    return isinstance(parameter, IndexedComponent_slice)
+
+
+def _sliced(parameter: Any) -> list[Member]:
+    """Each member is labelled by the indices that the slice leaves open."""
+    members = [
+        member._replace(label=member.name if len(found) > 1 else index)
+        for index, item in parameter.wildcard_items()
+        for found in [members_of(item)]
+        for member in found
+    ]
+    if not members:
+        raise InputError(
+            f"the slice {parameter} has no members; check its indices, and give the Param values"
+        )
+    return members
+
+
 def name_of(parameter: Any) -> str:
+    if _is_slice(parameter):
+        return str(parameter)
     listed = isinstance(parameter, list | tuple)
     return ", ".join(map(name_of, parameter)) if listed else getattr(parameter, "name", "?")
 

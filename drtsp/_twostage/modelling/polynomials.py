@@ -70,8 +70,8 @@ class Expander:
     def _leaf(self, node: Any) -> Polynomial:
         if node.is_variable_type() and not node.fixed:
             return {(NONE, self._number_of_variable(node)): 1.0}
-        is_parameter = node.is_parameter_type() and hasattr(node, "parent_component")
-        if is_parameter and identity(node) in self._parameters:
+        is_data = node.is_parameter_type() or node.is_variable_type()
+        if is_data and hasattr(node, "parent_component") and identity(node) in self._parameters:
             return {(self._parameters[identity(node)], NONE): 1.0}
         number = value(node, exception=False)
         if number is None:
