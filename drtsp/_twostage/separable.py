@@ -2,6 +2,9 @@
 
 from drtsp._twostage.bounds import Bounds, decision_in
 from drtsp._twostage.copies import one_copy_each
+from drtsp._twostage.decomposition.l_shaped import LShaped
+from drtsp._twostage.decomposition.selection import is_large, obstacle
+from drtsp._twostage.decomposition.subproblems import Subproblems
 from drtsp._twostage.problem import Problem
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status, Watcher
@@ -16,9 +19,26 @@ def solve_separable(
     watch: Watcher | None,
 ) -> tuple[Status, str]:
     """Tighten `bounds`. Returns the status, and a sentence on the method if there is a choice."""
+    if not is_large(problem.form, len(problem.samples)):
+        return _single_program(problem, bounds, options, deadline), ""
+    reason = obstacle(problem.form, len(problem.samples), options)
+    subproblems = None if reason else Subproblems.over(problem, problem.regions)
+    if subproblems is not None:
+        status = LShaped(problem, subproblems, bounds, options, deadline, watch).run()
+        if status is not Status.FAILED:
+            return status, "Solved by L-shaped decomposition."
+        reason = "the decomposition could not settle it"
+    reason = reason or "the decomposition does not take this norm"
+    status = _single_program(problem, bounds, options, deadline)
+    return status, f"Solved as a single program, as {reason}."
+
+
+def _single_program(
+    problem: Problem, bounds: Bounds, options: SolverOptions, deadline: Deadline
+) -> Status:
     solution = ProgramSolver(one_copy_each(problem), options).solve(deadline)
     if solution.values is not None:
         bounds.offer(decision_in(problem.form, solution), solution.objective)
-    bounds.lower = solution.bound
+    bounds.lower = max(bounds.lower, solution.bound)
     bounds.settle(solution.status)
-    return solution.status, ""
+    return solution.status

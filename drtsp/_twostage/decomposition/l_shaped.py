@@ -1,0 +1,163 @@
+"""The L-shaped method from start to proof: growing subsamples, then all samples, then integers."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from drtsp._twostage.bounds import SMALLEST_GAP, Bounds, decision_in
+from drtsp._twostage.copies import Copies, one_copy_each
+from drtsp._twostage.decomposition.cut_model import CutModel
+from drtsp._twostage.decomposition.master import FirstStage
+from drtsp._twostage.decomposition.oracle import Oracle
+from drtsp._twostage.decomposition.subproblems import Subproblems
+from drtsp._twostage.decomposition.trust_region import TrustRegion
+from drtsp._twostage.problem import Problem
+from drtsp._twostage.recourse import UnfinishedError
+from drtsp.solver._options import Deadline, SolverOptions
+from drtsp.solver._outcome import Status, Watcher
+from drtsp.solver._program import Solution
+from drtsp.solver._program_solver import ProgramSolver
+from drtsp.solver._warm_program import RefusedRowError
+
+# The first decision comes from a single program of about this many rows and columns.
+_START_SIZE = 4000
+# Each subsample is this many times the last, and is solved only roughly.
+_GROWTH, _SMALLEST_SUBSAMPLE, _ROUGH_GAP = 4, 30, 1e-3
+# Of a time limit, what the subsamples may take, and the relaxation of an integer first stage.
+_SUBSAMPLE_SHARE, _RELAXATION_SHARE = 0.25, 0.5
+
+
+class LShaped:
+    """Tightens `bounds`, which hold at every moment."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        subproblems: Subproblems,
+        bounds: Bounds,
+        options: SolverOptions,
+        deadline: Deadline,
+        watch: Watcher | None = None,
+    ) -> None:
+        self._problem, self._subproblems, self._bounds = problem, subproblems, bounds
+        self._gap, self._deadline = max(options.gap, SMALLEST_GAP), deadline
+        self._watch, self._tee = watch, options.tee
+        self._order = np.random.default_rng(0).permutation(len(problem.samples))
+
+    def run(self) -> Status:
+        """FAILED leaves the question open: the cost may be unbounded, or the cuts too inexact."""
+        try:
+            status = self._solve()
+        except UnfinishedError as stop:
+            status = stop.status
+        except RefusedRowError:
+            status = Status.FAILED
+        bounds = self._bounds
+        if bounds.are_crossed() or (status is Status.INFEASIBLE and bounds.x is not None):
+            bounds.lower = -math.inf
+            return Status.FAILED
+        bounds.settle(status)
+        return Status.OPTIMAL if bounds.are_closed(self._gap) else status
+
+    def _solve(self) -> Status:
+        problem, variables, deadline = self._problem, self._problem.form.first, self._deadline
+        program = Copies(problem).program
+        if program.cones:
+            return Status.FAILED
+        start = self._start()
+        if start.values is None:
+            return start.status
+        first, oracle = FirstStage.of(program), Oracle(self._subproblems)
+        model = CutModel(problem, first, oracle, self._order)
+        x = decision_in(problem.form, start)
+        region = TrustRegion(x, variables.lower, variables.upper)
+        if variables.integer.any():
+            self._offer(x, model.visit(x, deadline))
+        self._descend_on_subsamples(region, first, oracle)
+        if variables.integer.any():
+            return self._solve_integer(model, region)
+        for _ in region.descend(model, self._gap, deadline):
+            self._offer(region.centre, region.cost)
+            self._raise_bound(region.bound)
+        return Status.INFEASIBLE if region.bound == math.inf else Status.OPTIMAL
+
+    def _start(self) -> Solution:
+        """A decision that is good for a few samples. If they allow none, there is none."""
+        problem, form = self._problem, self._problem.form
+        few = self._order[: max(1, _START_SIZE // (len(form.recourse) + len(form.rows)))]
+        # Every sample has robust rows of its own, and the decision must meet them all.
+        if len(form.robust_rows):
+            program = Copies(problem).program
+        else:
+            weights = problem.weights[few] / problem.weights[few].sum()
+            program = one_copy_each(replace(problem, samples=problem.samples[few], weights=weights))
+        solver = ProgramSolver(program, SolverOptions(gap=0.01))
+        solution = solver.solve(self._deadline)
+        if solution.status is Status.UNBOUNDED:
+            with solver.highs.costless():
+                solution = solver.solve(self._deadline)
+        return solution
+
+    def _descend_on_subsamples(
+        self, region: TrustRegion, first: FirstStage, oracle: Oracle
+    ) -> None:
+        """Move the region near the optimum while passes are cheap. Nothing here is a bound."""
+        deadline = Deadline(self._deadline.remaining * _SUBSAMPLE_SHARE)
+        sizes = [len(self._order)]
+        while sizes[-1] // _GROWTH >= _SMALLEST_SUBSAMPLE:
+            sizes.append(sizes[-1] // _GROWTH)
+        for size in sizes[:0:-1]:
+            model = CutModel(self._problem, first, oracle, self._order[:size])
+            try:
+                region.approach(model, _ROUGH_GAP, deadline)
+            except UnfinishedError:
+                return
+
+    def _solve_integer(self, model: CutModel, region: TrustRegion) -> Status:
+        """Cut at the relaxation's optimum, then at each optimum of the mixed-integer master."""
+        form, bounds, deadline = self._problem.form, self._bounds, self._deadline
+        integer, early = form.first.integer, Deadline(deadline.remaining * _RELAXATION_SHARE)
+        try:
+            for _ in region.descend(model, self._gap, early):
+                self._raise_bound(region.bound)
+        except UnfinishedError as stop:
+            if stop.status is not Status.TIME_LIMIT:
+                raise
+        tried: set[bytes] = set()
+        while not bounds.are_closed(self._gap):
+            # The rest of the time is kept for costing the master's decision.
+            patience = Deadline(deadline.remaining * 0.8)
+            found = model.master.search(integer, bounds.x, self._gap / 4, patience)
+            self._raise_bound(found.bound)
+            if found.values is None or bounds.are_closed(self._gap):
+                return Status.FAILED if found.status is Status.UNBOUNDED else found.status
+            x = decision_in(form, found)
+            if x[integer].tobytes() in tried:
+                return Status.FAILED if found.status is Status.OPTIMAL else found.status
+            tried.add(x[integer].tobytes())
+            ends = (np.where(integer, x, end) for end in (form.first.lower, form.first.upper))
+            region = TrustRegion(x, *ends)
+            for _ in region.descend(model, self._gap / 4, deadline):
+                self._offer(region.centre, region.cost)
+        return Status.OPTIMAL
+
+    def _offer(self, x: np.ndarray, cost: float) -> None:
+        if cost < self._bounds.upper:
+            self._bounds.offer(x + 0.0, cost)
+            self._report()
+
+    def _raise_bound(self, bound: float) -> None:
+        if self._bounds.lower < bound < math.inf:
+            self._bounds.lower = bound
+            self._report()
+
+    def _report(self) -> None:
+        unit, upper = self._problem.form.unit, self._bounds.upper
+        lower = min(self._bounds.lower, upper)
+        if self._watch:
+            self._watch(upper * abs(unit), lower * abs(unit))
+        if self._tee:
+            gap = (upper - lower) / max(abs(upper), 1e-9) if upper < math.inf else math.inf
+            line = f"objective {upper * unit:<16.9g} bound {lower * unit:<16.9g} gap {gap:.4%}"
+            print(line, flush=True)

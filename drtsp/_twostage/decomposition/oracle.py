@@ -1,0 +1,96 @@
+"""Solve the subproblems at a decision: each one's cost, and a cut that supports it there."""
+
+import math
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from drtsp._errors import InputError
+from drtsp._twostage.decomposition.recourse_programs import RecoursePrograms
+from drtsp._twostage.decomposition.subproblems import Subproblems
+from drtsp._twostage.recourse import UnfinishedError
+from drtsp.solver._options import Deadline
+from drtsp.solver._outcome import Status
+
+# A scenario always goes to the same lane, and a lane has its own solver. So the number of threads
+# changes no result.
+_LANES = 8
+# This many scenarios' bounds and duals are in memory at once, in each lane.
+_BATCH = 64
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """(S,) `costs` and (S, 1 + n) `planes` on (1, x).
+
+    A plane is nowhere above its scenario's cost. Where that cost is inf, the plane is instead
+    positive here, and at most 0 at every decision that has a feasible recourse.
+    """
+
+    costs: np.ndarray
+    planes: np.ndarray
+
+
+def thread_count() -> int:
+    """DRTSP_THREADS, or else the cores that this process may use."""
+    if text := os.environ.get("DRTSP_THREADS", "").strip():
+        if not text.isdecimal() or not int(text):
+            raise InputError(f"DRTSP_THREADS must be a whole number from 1, not {text!r}")
+        return int(text)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Oracle:
+    """Its methods raise `UnfinishedError` at the deadline, and if HiGHS fails."""
+
+    def __init__(self, subproblems: Subproblems) -> None:
+        self._subproblems = subproblems
+        self._recourse = RecoursePrograms(subproblems, _LANES)
+        self._shortfall: RecoursePrograms | None = None
+
+    def costs(self, x: np.ndarray, deadline: Deadline) -> np.ndarray:
+        """inf without a feasible recourse, and -inf without a cheapest."""
+        every = np.arange(len(self._subproblems))
+        return _in_lanes(self._recourse, x, every, deadline, cuts=False).costs
+
+    def cuts(self, x: np.ndarray, scenarios: np.ndarray, deadline: Deadline) -> Cuts:
+        found = _in_lanes(self._recourse, x, scenarios, deadline, cuts=True)
+        if (infeasible := found.costs == math.inf).any():
+            if self._shortfall is None:
+                self._shortfall = RecoursePrograms(self._subproblems, _LANES, elastic=True)
+            shortfall = _in_lanes(self._shortfall, x, scenarios[infeasible], deadline, cuts=True)
+            if not ((shortfall.costs > 0) & (shortfall.costs < math.inf)).all():
+                raise UnfinishedError(Status.FAILED)
+            found.planes[infeasible] = shortfall.planes
+        return found
+
+
+def _in_lanes(
+    programs: RecoursePrograms,
+    x: np.ndarray,
+    scenarios: np.ndarray,
+    deadline: Deadline,
+    *,
+    cuts: bool,
+) -> Cuts:
+    found = Cuts(np.empty(len(scenarios)), np.empty((len(scenarios), (1 + len(x)) * cuts)))
+    abandoned = False
+
+    def run(lane: int) -> None:
+        places = np.flatnonzero(scenarios % _LANES == lane)
+        for start in range(0, len(places), _BATCH):
+            if not abandoned:
+                batch = places[start : start + _BATCH]
+                solved = programs.solve(lane, x, scenarios[batch], deadline, cuts=cuts)
+                found.costs[batch], found.planes[batch] = solved
+
+    with ThreadPoolExecutor(min(thread_count(), _LANES)) as pool:
+        try:
+            list(pool.map(run, range(_LANES)))
+        finally:
+            abandoned = True  # After an error or Ctrl-C, the other lanes stop too.
+    return found

@@ -1,0 +1,38 @@
+"""When the decomposition is used in place of a single program."""
+
+import numpy as np
+
+from drtsp._twostage.form import StandardForm
+from drtsp.solver._options import SolverOptions
+
+# Rows and columns over all copies. HiGHS solves less before the compiled code has loaded.
+_LEAST_SIZE = 40_000
+_LEAST_SCENARIOS = 20
+# A pass gives one dense cut for each scenario, and a first stage needs several for each variable.
+_MOST_VARIABLES_PER_SCENARIO = 5
+_MOST_CUT_ENTRIES = 3e7
+# Cuts put the costs into the master's rows, where HiGHS cannot resolve more than this.
+_WIDEST_COST_RATIO = 1e8
+
+
+def is_large(form: StandardForm, scenarios: int) -> bool:
+    """Whether the single program would be slow."""
+    size = scenarios * (len(form.recourse) + len(form.rows))
+    return scenarios >= _LEAST_SCENARIOS and size >= _LEAST_SIZE
+
+
+def obstacle(form: StandardForm, scenarios: int, options: SolverOptions) -> str | None:
+    """Why the decomposition cannot be used, if there is a reason."""
+    if not form.has_linear_recourse:
+        return "the recourse is integer or has an uncertain matrix"
+    if options.name != "highs" or options.options:
+        return "a solver or its options were given"
+    variables = len(form.first)
+    if not variables:
+        return "there is no first stage"
+    if variables > min(_MOST_VARIABLES_PER_SCENARIO * scenarios, _MOST_CUT_ENTRIES / scenarios):
+        return "the first stage is large"
+    costs = np.abs(np.append(form.cost[1:], form.exposure.data))
+    if costs.any() and costs.max() > _WIDEST_COST_RATIO * costs[costs > 0].min():
+        return "the costs differ too much in size for cuts"
+    return None
