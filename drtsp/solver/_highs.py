@@ -6,17 +6,16 @@ from typing import Any
 import highspy
 
 from drtsp._errors import InputError
+from drtsp.solver._families import family_of
 from drtsp.solver._options import SolverOptions
-
-# HiGHS treats a coefficient of this size or less as 0, and accepts no lower setting.
-SMALLEST_COEFFICIENT = 1e-12
+from drtsp.solver._scaling import SMALLEST_COEFFICIENT
 
 
 def highs_for(options: SolverOptions | None, **defaults: Any) -> highspy.Highs:
     """HiGHS with the caller's options and log, unless those are meant for another solver."""
-    if options is None or options.name != "highs":
+    if options is None or family_of(options.name) != "highs":
         return new_highs(defaults)
-    return new_highs({**defaults, **options.options}, options.tee)
+    return new_highs({**defaults, **options.chosen()}, options.tee)
 
 
 def new_highs(options: Mapping[str, Any] | None = None, tee: bool = False) -> highspy.Highs:
@@ -37,6 +36,12 @@ def new_highs(options: Mapping[str, Any] | None = None, tee: bool = False) -> hi
     if tee:
         highs.setOptionValue("output_flag", True)
     return highs
+
+
+def as_highs_takes(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, checked and in HiGHS's own types. Pyomo passes over a bad one in silence."""
+    highs = new_highs(options)
+    return {name: highs.getOptionValue(name)[1] for name in options}
 
 
 def _spelled(value: Any, kind: highspy.HighsOptionType) -> str:

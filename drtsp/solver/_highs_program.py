@@ -3,15 +3,24 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import highspy
 import numpy as np
 
 from drtsp._errors import InputError
+from drtsp.solver._feasibility import meets_rows, within
 from drtsp.solver._highs import highs_for
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
-from drtsp.solver._program import Program, Solution, as_matrix
+from drtsp.solver._program import Program, RowBlock, Solution, VariableBlock, as_matrix
+from drtsp.solver._scaling import (
+    column_units,
+    largest_in_columns,
+    refuse_lost_coefficients,
+    row_factors,
+    scaled,
+)
 from drtsp.solver._terms import stack
 
 _STATUSES = {
@@ -21,49 +30,79 @@ _STATUSES = {
     highspy.HighsModelStatus.kTimeLimit: Status.TIME_LIMIT,
 }
 _FEASIBLE_POINT = 2
+_NEARLY_WHOLE = 1e-6
 
 
 class HighsProgram:
+    """HiGHS holds the program scaled. Arguments and results are in the program's own units."""
+
     def __init__(self, program: Program, options: SolverOptions | None = None) -> None:
         self._program = program
         self._options = options
         self._highs = highs_for(options)
         self._variable_blocks = self._row_blocks = self._cost_terms = 0
-        self.lower = self.upper = self.cost = np.zeros(0)
+        self.lower = self.upper = self.cost = self.units = self._largest = np.zeros(0)
+        self._row_lower = self._row_upper = self._factors = self._reach = np.zeros(0)
         self.integers = np.zeros(0, dtype=np.int32)
+        self._matrices: list[Any] = []
         self.follow()
+        # Rows that come later are cuts and scenarios, whose tiny coefficients are rounding.
+        if self._matrices:
+            matrix = scaled(self._matrix(), self._factors, self.units)
+            cost, reach = self.cost * self.units, self._reach / self.units
+            refuse_lost_coefficients(matrix, cost, reach, program.describe)
 
     def follow(self) -> None:
         """Take in whatever the program has gained."""
         program = self._program
-        if blocks := program.variables[self._variable_blocks :]:
-            lower = np.concatenate([block.lower for block in blocks])
-            upper = np.concatenate([block.upper for block in blocks])
-            integers = np.flatnonzero(np.concatenate([block.integer for block in blocks]))
-            self._highs.addVars(len(lower), lower, upper)
-            self.integers = np.append(self.integers, integers + len(self.lower)).astype(np.int32)
-            self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
-            self.cost = np.append(self.cost, np.zeros(len(lower)))
-        if rows := program.rows[self._row_blocks :]:
-            matrix, constants = as_matrix(stack([row.terms for row in rows]), program.width)
-            upper = np.where(np.concatenate([row.equal for row in rows]), -constants, np.inf)
-            entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-            status = self._highs.addRows(len(upper), -constants, upper, *entries)
-            if status == highspy.HighsStatus.kError:
-                raise InputError("the problem has a number beyond 1e15; change its units")
-        if len(program.costs) > self._cost_terms:
-            self.set_cost(program.cost_vector())
+        blocks, rows = program.variables[self._variable_blocks :], program.rows[self._row_blocks :]
+        new_cost = len(program.costs) > self._cost_terms
+        if not (blocks or rows or new_cost):
+            return
         self._variable_blocks, self._row_blocks = len(program.variables), len(program.rows)
         self._cost_terms = len(program.costs)
+        if blocks:
+            self._note_columns(blocks)
+        matrix = self._note_rows(rows) if rows else None
+        cost = program.cost_vector() if new_cost else self.cost
+        units = column_units(self._largest, cost, self._reach, self.integers)
+        known = len(self.units)
+        if (units[:known] != self.units).any():
+            self._highs.clearModel()
+            known, self._factors, self.cost = 0, np.zeros(0), np.zeros(len(units))
+            matrix = self._matrix() if self._matrices else None
+        self.units = units
+        if known < len(units):
+            ends = self.lower[known:] / units[known:], self.upper[known:] / units[known:]
+            self._highs.addVars(len(units) - known, *ends)
+        if matrix is not None:
+            self._send_rows(matrix)
+        self.set_cost(cost)
+
+    def admits(self, point: np.ndarray) -> bool:
+        """Whether a point meets the bounds, and the rows apart from the cuts for cones."""
+        if not within(point, self.lower, self.upper, np.abs(point) + self.units - 1):
+            return False
+        if not self._matrices:
+            return True
+        lower = self._row_lower
+        if self._program.cones:
+            # A point inside the cones need not have the shares that later cuts ask for.
+            rows = self._program.rows[: self._row_blocks]
+            cuts = np.repeat([row.name == "cut" for row in rows], [row.terms.size for row in rows])
+            lower = np.where(cuts, -np.inf, lower)
+        return meets_rows(self._matrix(), lower, self._row_upper, point)
 
     def set_cost(self, cost: np.ndarray) -> None:
         """Change the costs of the first `len(cost)` columns."""
         changed = np.flatnonzero(cost != self.cost[: len(cost)]).astype(np.int32)
         if len(changed):
             self.cost[changed] = cost[changed]
-            self._highs.changeColsCost(len(changed), changed, cost[changed])
+            self._highs.changeColsCost(len(changed), changed, cost[changed] * self.units[changed])
 
     def set_row_bounds(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._row_lower[rows], self._row_upper[rows] = lower, upper
+        lower, upper = lower * self._factors[rows], upper * self._factors[rows]
         for bounds in zip(rows.tolist(), lower.tolist(), upper.tolist(), strict=True):
             self._highs.changeRowBounds(*bounds)
 
@@ -101,11 +140,10 @@ class HighsProgram:
     @contextmanager
     def receding(self) -> Iterator[None]:
         """Feasible directions of length at most 1 take the place of feasible points."""
-        rows = self._highs.getLp()
-        lower, upper = np.array(rows.row_lower_), np.array(rows.row_upper_)
+        lower, upper = self._row_lower.copy(), self._row_upper.copy()
         shifted = np.flatnonzero(lower)
         self.set_row_bounds(shifted, 0 * shifted, np.where(upper[shifted] < np.inf, 0, np.inf))
-        ends = -1.0 * np.isinf(self.lower), 1.0 * np.isinf(self.upper)
+        ends = -self.units * np.isinf(self.lower), self.units * np.isinf(self.upper)
         try:
             with self.bounded(np.arange(len(self.lower)), *ends):
                 yield
@@ -128,12 +166,11 @@ class HighsProgram:
         if not values:
             return Solution(status, objective, objective)
         point = self._highs.getSolution()
-        return Solution(
-            status, objective, objective, np.array(point.col_value), np.array(point.row_dual)
-        )
+        columns, duals = self.units * point.col_value, self._factors * point.row_dual
+        return Solution(status, objective, objective, columns, duals)
 
     def duals(self) -> np.ndarray:
-        return np.array(self._highs.getSolution().row_dual)
+        return self._factors * self._highs.getSolution().row_dual
 
     def search(self, deadline: Deadline, gap: float, *, strict: bool = False) -> Solution:
         """Solve with integrality. `strict` counts fewer values as whole numbers."""
@@ -159,12 +196,56 @@ class HighsProgram:
         bound = info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf
         if info.primal_solution_status != _FEASIBLE_POINT:
             return Solution(Status.TIME_LIMIT, bound=bound)
-        point = np.array(highs.getSolution().col_value)
+        point = self.units * highs.getSolution().col_value
         return Solution(status, info.objective_function_value, bound, point)
 
     def _set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self.lower[columns], self.upper[columns] = lower, upper
-        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+        ends = lower / self.units[columns], upper / self.units[columns]
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *ends)
+
+    def _note_columns(self, blocks: list[VariableBlock]) -> None:
+        lower = np.concatenate([block.lower for block in blocks])
+        upper = np.concatenate([block.upper for block in blocks])
+        integers = np.flatnonzero(np.concatenate([block.integer for block in blocks]))
+        lower[integers] = np.ceil(lower[integers] - _NEARLY_WHOLE) + 0.0
+        upper[integers] = np.floor(upper[integers] + _NEARLY_WHOLE)
+        self.integers = np.append(self.integers, integers + len(self.lower)).astype(np.int32)
+        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
+        self._reach = np.append(self._reach, np.maximum(np.abs(lower), np.abs(upper)))
+        self.cost = np.append(self.cost, np.zeros(len(lower)))
+        self._largest = np.append(self._largest, np.zeros(len(lower)))
+
+    def _note_rows(self, rows: list[RowBlock]) -> Any:
+        matrix, constants = as_matrix(stack([row.terms for row in rows]), self._program.width)
+        upper = np.where(np.concatenate([row.equal for row in rows]), -constants, np.inf)
+        self._row_lower = np.append(self._row_lower, -constants)
+        self._row_upper = np.append(self._row_upper, upper)
+        self._largest = np.maximum(self._largest, largest_in_columns(matrix))
+        self._matrices.append(matrix)
+        return matrix
+
+    def _send_rows(self, matrix: Any) -> None:
+        """Give HiGHS the rows that it lacks."""
+        lower, upper = self._row_lower[len(self._factors) :], self._row_upper[len(self._factors) :]
+        factors = row_factors(matrix, lower, self.units)
+        self._factors = np.append(self._factors, factors)
+        matrix = scaled(matrix, factors, self.units)
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        status = self._highs.addRows(len(upper), lower * factors, upper * factors, *entries)
+        if status == highspy.HighsStatus.kError:
+            raise InputError("the problem has a number beyond 1e15; change its units")
+
+    def _matrix(self) -> Any:
+        """Every row so far, unscaled."""
+        from scipy.sparse import vstack
+
+        for part in self._matrices:
+            if part.shape[1] < len(self.lower):
+                part.resize(part.shape[0], len(self.lower))
+        if len(self._matrices) > 1:
+            self._matrices = [vstack(self._matrices, format="csr")]
+        return self._matrices[0]
 
     def _run(self, deadline: Deadline) -> Status:
         seconds = deadline.remaining

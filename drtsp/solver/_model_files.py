@@ -7,12 +7,13 @@ from typing import Any
 
 from drtsp._errors import InputError
 
-_SUFFIXES = (".lp", ".mps")
+# Pyomo warns unless the format has the name that it guesses from the suffix.
+_FORMATS = {".lp": "cpxlp", ".mps": "mps"}
 _LONGEST_LABEL = 200
 
 
 def check_model_path(path: Path) -> None:
-    if path.suffix.lower() not in _SUFFIXES:
+    if path.suffix.lower() not in _FORMATS:
         raise InputError(f"{path}: the name of a model file must end in .lp or .mps")
 
 
@@ -20,7 +21,9 @@ def write_model(model: Any, path: Path) -> None:
     """Write the model in the format that the suffix names, with legible, distinct labels."""
     check_model_path(path)
     try:
-        model.write(str(path), format=path.suffix.lower()[1:], io_options={"labeler": _Labeler()})
+        model.write(
+            str(path), format=_FORMATS[path.suffix.lower()], io_options={"labeler": _Labeler()}
+        )
     except (ValueError, RuntimeError) as error:
         if "nonlinear" not in str(error):
             raise

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from drtsp._errors import InputError
+from drtsp.solver._families import check_keeps_the_problem, family_of, is_gap, is_time_limit
 
 
 @dataclass(frozen=True)
@@ -35,16 +36,36 @@ class SolverOptions:
             raise InputError(f"time_limit must be 0 or more seconds, not {self.time_limit}")
         if not 0 <= self.gap < 1:
             raise InputError(f"gap must be at least 0 and below 1, not {self.gap}")
-        if not isinstance(self.name, str) and not hasattr(self.name, "solve"):
-            raise InputError(f"solver must be a name or a Pyomo solver object, not {self.name!r}")
+        is_object = hasattr(self.name, "solve") and hasattr(self.name, "options")
+        if not isinstance(self.name, str) and not is_object:
+            raise InputError(
+                "solver must be a name, or an object from pyomo.environ.SolverFactory, not "
+                f"{self.name!r}"
+            )
         options = {} if self.options is None else self.options
         if not isinstance(options, Mapping) or not all(isinstance(key, str) for key in options):
             raise InputError(f"solver options must map names to values, not {options!r}")
         object.__setattr__(self, "options", dict(options))
-        if options and self.name == "highs":
-            from drtsp.solver._highs import new_highs
+        for option in options:
+            if is_gap(option) or is_time_limit(option):
+                ours = "gap" if is_gap(option) else "time_limit"
+                raise InputError(f"solver options: set {ours} itself, not the option {option!r}")
+        chosen = self.chosen()
+        for option in chosen:
+            check_keeps_the_problem(option)
+        if chosen and family_of(self.name) == "highs":
+            from drtsp.solver._highs import as_highs_takes
 
-            new_highs(options)
+            as_highs_takes(chosen)
+
+    def chosen(self) -> dict[str, Any]:
+        """`options`, on top of those of a solver object that `gap` and `time_limit` leave."""
+        own = {} if isinstance(self.name, str) else self.name.options
+        return {
+            option: value
+            for option, value in {**dict(own.items()), **self.options}.items()
+            if not is_gap(option) and (self.time_limit is None or not is_time_limit(option))
+        }
 
 
 class Deadline:

@@ -115,8 +115,21 @@ class Program:
             self.cones.append(Cone(int(length.columns[0]), members, exponent))
         return length
 
+    def describe(self, row: int, column: int) -> str:
+        """A coefficient and its place, for a message."""
+        matrix, _ = as_matrix(stack([block.terms for block in self.rows]), self.width)
+        variable = _member(self.variables, [len(block.lower) for block in self.variables], column)
+        constraint = _member(self.rows, [block.terms.size for block in self.rows], row)
+        return f"the coefficient {abs(matrix[row, column]):g} of '{variable}' in '{constraint}'"
+
     def cost_vector(self) -> np.ndarray:
         return stack(self.costs).coefficients(self.width)
+
+
+def _member(blocks: Sequence[VariableBlock | RowBlock], sizes: list[int], position: int) -> str:
+    at = int(np.searchsorted(np.cumsum(sizes), position, side="right"))
+    block, position = blocks[at], position - sum(sizes[:at])
+    return f"{block.name}[{position}]" if block.labels is None else block.labels[position]
 
 
 def as_matrix(terms: Terms, width: int) -> tuple[Any, np.ndarray]:

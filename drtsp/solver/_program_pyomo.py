@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from drtsp.solver._model_rows import ModelRows
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
 from drtsp.solver._program import Key, Labels, Program, Solution, as_matrix
-from drtsp.solver._pyomo_models import solve_model
+from drtsp.solver._pyomo_models import solve_and_check
+from drtsp.solver._scaling import lifting_factors, row_factors, scaled
 from drtsp.solver._terms import stack
 
 
@@ -36,28 +38,40 @@ def as_pyomo(program: Program, name: str) -> Any:
 def solve_through_pyomo(
     program: Program,
     bounds: tuple[np.ndarray, np.ndarray],
+    units: np.ndarray,
     options: SolverOptions,
     deadline: Deadline,
 ) -> Solution:
-    """Solve the program without its cones, within these column bounds."""
+    """Solve the program without its cones, within these column bounds and in these units."""
     if deadline.passed:
         return Solution(Status.TIME_LIMIT)
-    model, variables = _linear_model(program, "program", bounds)
-    outcome = solve_model(model, deadline.limit(options))
+    model, variables = _linear_model(program, "program", bounds, units)
+    outcome = solve_and_check(model, ModelRows(model), options, deadline)
     bound = -math.inf if math.isnan(outcome.bound) else outcome.bound
     if not outcome.has_solution:
         return Solution(outcome.status, bound=bound)
     # A variable in no row and no cost gets no value from the solver.
-    values = np.clip([1.0, *(variable.value or 0.0 for variable in variables[1:])], *bounds)
-    return Solution(outcome.status, outcome.objective, bound, values)
+    values = np.array([1.0, *(variable.value or 0.0 for variable in variables[1:])]) * units
+    return Solution(outcome.status, outcome.objective, bound, np.clip(values, *bounds))
 
 
 def _linear_model(
-    program: Program, name: str, bounds: tuple[np.ndarray, np.ndarray]
+    program: Program,
+    name: str,
+    bounds: tuple[np.ndarray, np.ndarray],
+    units: np.ndarray | None = None,
 ) -> tuple[Any, list[Any]]:
+    """With `units` the model is scaled for a solver; without, it is as the program states it."""
     import pyomo.environ as pyo
     from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
+    cost = program.cost_vector()
+    matrix, constants = as_matrix(stack([row.terms for row in program.rows]), program.width)
+    if units is not None:
+        factors = row_factors(matrix, constants, units)
+        factors *= lifting_factors(scaled(matrix, factors, units))
+        matrix, constants = scaled(matrix, factors, units), constants * factors
+        cost, bounds = cost * units, (bounds[0] / units, bounds[1] / units)
     model = pyo.ConcreteModel(name=name)
     blocks = program.variables[1:]
     places = _places(model, pyo.Var, ((b.name, b.key, b.labels, len(b.lower)) for b in blocks))
@@ -74,10 +88,8 @@ def _linear_model(
         terms = [MonomialTermExpression((value, variables[column])) for value, column in pairs]
         return LinearExpression([constant, *terms] if constant or not terms else terms)
 
-    cost = program.cost_vector()
     costly = np.flatnonzero(cost[1:]) + 1
     model.total_cost = pyo.Objective(expr=linear(float(cost[0]), costly, cost[costly]))
-    matrix, constants = as_matrix(stack([row.terms for row in program.rows]), program.width)
     equal = [flag for row in program.rows for flag in row.equal]
     shapes = ((row.name, row.key, row.labels, row.terms.size) for row in program.rows)
     for row, (component, index) in enumerate(_places(model, pyo.Constraint, shapes)):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from drtsp.solver._cones import FEASIBILITY, OuterApproximation
+from drtsp.solver._feasibility import TOLERANCE
 from drtsp.solver._highs_program import HighsProgram
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
@@ -37,10 +38,21 @@ class ProgramSolver:
         self.highs = HighsProgram(program, self._options)
 
     def solve(self, deadline: Deadline) -> Solution:
+        """The solution has a point only if that point meets the rows."""
+        solution = self._solve(deadline)
+        if solution.values is None or self.highs.admits(solution.values):
+            return solution
+        timed_out = solution.status is Status.TIME_LIMIT
+        return Solution(Status.TIME_LIMIT if timed_out else Status.FAILED)
+
+    def _solve(self, deadline: Deadline) -> Solution:
         if self._program.cones and not len(self._cones.lengths):
             self.highs.set_tolerance(FEASIBILITY)
         self._cones.follow()
         self.highs.follow()
+        # Pyomo sends no solver a variable that is in no row and no cost.
+        if (self.highs.lower > self.highs.upper + TOLERANCE).any():
+            return Solution(Status.INFEASIBLE)
         if len(self.highs.integers):
             return self._solve_mixed(deadline)
         if self._pyomo and not self._program.cones:
@@ -58,7 +70,8 @@ class ProgramSolver:
         if not self._pyomo:
             return self.highs.search(deadline, gap, strict=strict)
         bounds = self.highs.lower, self.highs.upper
-        return solve_through_pyomo(self._program, bounds, replace(self._options, gap=gap), deadline)
+        options = replace(self._options, gap=gap)
+        return solve_through_pyomo(self._program, bounds, self.highs.units, options, deadline)
 
     def _solve_continuous(self, deadline: Deadline) -> Solution:
         if not self._program.cones:

@@ -1,42 +1,37 @@
 """Solve a Pyomo model with HiGHS or any other solver that Pyomo knows."""
 
-import logging
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
-from drtsp._errors import InputError
+from drtsp.solver._families import family_of, label_of
+from drtsp.solver._interfaces import quiet_pyomo, require_solver, run_solver
+from drtsp.solver._model_rows import ModelRows
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Outcome, Status
+from drtsp.solver._scaling import SMALLEST_BY_DEFAULT, SMALLEST_COEFFICIENT
 
-# Solvers have no common names for the time limit and the relative gap. CBC and GLPK keep their
-# gap of 0, because Pyomo does not pass on the bound at which they stop within a wider one.
-_OPTION_NAMES = {
-    "cbc": ("seconds", None),
-    "cplex": ("timelimit", "mip_tolerances_mipgap"),
-    "glpk": ("tmlim", None),
-    "gurobi": ("TimeLimit", "MIPGap"),
-    "highs": ("time_limit", "mip_rel_gap"),
-    "mosek": ("dparam.optimizer_max_time", "dparam.mio_tol_rel_gap"),
-    "scip": ("limits/time", "limits/gap"),
-    "xpress": ("maxtime", "miprelstop"),
-}
+__all__ = ["require_solver", "solve_and_check", "solve_model", "solves_cones"]
+
 _STATUS_OF_CONDITION = {
     "optimal": Status.OPTIMAL,
     "globallyOptimal": Status.OPTIMAL,
     "maxTimeLimit": Status.TIME_LIMIT,
     "intermediateNonInteger": Status.TIME_LIMIT,
     "infeasible": Status.INFEASIBLE,
+    # Neither says that the model has a feasible point.
     "unbounded": Status.UNBOUNDED,
+    "infeasibleOrUnbounded": Status.UNBOUNDED,
 }
+# Solvers write an infinite bound as a number from this size up.
+_INFINITE = 1e20
 
 
 def solve_model(model: Any, options: SolverOptions | None = None) -> Outcome:
     """Solve a Pyomo model, and load the best solution into it if there is one.
 
-    A time limit keeps the incumbent and the bound. A solver that is not installed raises
-    `InputError`; every other ending is a status.
+    A time limit keeps the incumbent and the bound. A solution counts only if it meets the
+    constraints. `InputError` is raised for a solver that is not installed or licensed, a bad
+    option, or a coefficient that the solver would drop; every other ending is a status.
 
     >>> import pyomo.environ as pyo
     >>> model = pyo.ConcreteModel()
@@ -46,118 +41,93 @@ def solve_model(model: Any, options: SolverOptions | None = None) -> Outcome:
     (6.0, 2.0)
     """
     options = options or SolverOptions()
-    deadline = Deadline(options.time_limit)
-    results = _run(model, options)
-    condition = str(results.solver.termination_condition)
-    if condition == "infeasibleOrUnbounded":
-        return Outcome(_infeasible_or_unbounded(model, deadline.limit(options)))
-    # GLPK reports a stop at its time limit as "feasible".
-    timed_out = condition == "feasible" and deadline.passed
-    status = Status.TIME_LIMIT if timed_out else _STATUS_OF_CONDITION.get(condition, Status.FAILED)
-    if status in (Status.INFEASIBLE, Status.UNBOUNDED):
+    deadline, rows = Deadline(options.time_limit), ModelRows(model)
+    keeps_more = family_of(options.name) in ("cplex", "gurobi")
+    rows.refuse_lost_coefficients(SMALLEST_COEFFICIENT if keeps_more else SMALLEST_BY_DEFAULT)
+    return solve_and_check(model, rows, options, deadline)
+
+
+def solve_and_check(
+    model: Any, rows: ModelRows, options: SolverOptions, deadline: Deadline
+) -> Outcome:
+    """`solve_model`, for a model whose coefficients have been checked."""
+    results = run_solver(model, deadline.limit(options))
+    status, label = _status(results, deadline), label_of(options.name)
+    if status is Status.UNBOUNDED:
+        return Outcome(_infeasible_or_unbounded(model, rows, options, deadline))
+    if status is Status.INFEASIBLE:
         return Outcome(status)
-    objective = _objective(model)
-    reported = results.problem.lower_bound if objective.sense == 1 else results.problem.upper_bound
-    if _family(options.name) == "cbc" and objective.sense == -1 and status is not Status.OPTIMAL:
-        reported = None  # Its sign depends on the version of CBC.
-    bound = -math.inf * objective.sense if reported is None else float(reported)
-    message = f"{options.name} ended with '{condition}'" if status is Status.FAILED else ""
-    if len(results.solution) == 0 or condition == "intermediateNonInteger":
-        return Outcome(
-            Status.FAILED if status is Status.OPTIMAL else status, math.nan, bound, message
-        )
-    with _quiet_pyomo():
-        model.solutions.load_from(results)
-    value = objective(exception=False)
-    value = math.nan if value is None else float(value)
-    if status is Status.OPTIMAL and not math.isfinite(bound) and _is_continuous(model):
+    condition, value = results.solver.termination_condition, math.nan
+    message = f"{label} ended with '{condition}'" if status is Status.FAILED else ""
+    if _load_if_feasible(model, rows, results):
+        value = rows.objective(exception=False)
+        value = math.nan if value is None else float(value)
+    elif status is Status.OPTIMAL:
+        status, message = Status.FAILED, f"{label} said 'optimal' but gave no feasible point"
+    bound = _bound(results, rows, status, family_of(options.name))
+    if status is Status.OPTIMAL and not math.isfinite(bound) and not rows.integer.any():
         bound = value  # Some interfaces give no bound for a solved linear program.
     return Outcome(status, value, bound, message)
 
 
-def require_solver(name: Any) -> Any:
-    """Pyomo's interface to the named solver, or an `InputError` if it is not installed."""
-    import pyomo.environ as pyo
-
-    with _quiet_pyomo():
-        solver = pyo.SolverFactory(name) if isinstance(name, str) else name
-        if not solver.available(exception_flag=False):
-            raise InputError(
-                f"solver '{name}' is not installed, or Pyomo has no solver of that name; "
-                "'highs' comes with drtsp"
-            )
-    return solver
-
-
-def solves_cones(name: str) -> bool:
+def solves_cones(name: Any) -> bool:
     """False for the solvers known to be linear only."""
-    return _family(name) not in ("cbc", "glpk", "highs")
+    return family_of(name) not in ("cbc", "glpk", "highs")
 
 
-def _family(name: Any) -> str:
-    """The solver behind an interface name, such as gurobi for gurobi_direct."""
-    name = name if isinstance(name, str) else str(getattr(name, "name", "")).lower()
-    return next((family for family in _OPTION_NAMES if family in name), name)
+def _status(results: Any, deadline: Deadline) -> Status:
+    # At a time limit GLPK says "feasible", and CPLEX and Xpress "error", "other" or "unknown".
+    otherwise = Status.TIME_LIMIT if deadline.passed else Status.FAILED
+    return _STATUS_OF_CONDITION.get(str(results.solver.termination_condition), otherwise)
 
 
-def _run(model: Any, options: SolverOptions) -> Any:
-    solver = require_solver(options.name)
-    family = _family(options.name)
-    settings: dict[str, float] = {}
-    keywords: dict[str, float] = {}
-    if family in _OPTION_NAMES:
-        time_option, gap_option = _OPTION_NAMES[family]
-        if gap_option:
-            settings[gap_option] = options.gap
-        if options.time_limit is not None:
-            whole = family in ("glpk", "xpress")
-            settings[time_option] = math.ceil(options.time_limit) if whole else options.time_limit
-    elif options.time_limit is not None:
-        keywords["timelimit"] = options.time_limit
-    if family == "highs":
-        # The default absolute gap would accept anything when costs are tiny.
-        settings["mip_abs_gap"] = 0.0
-    settings.update(options.options)
-    with _quiet_pyomo():
-        return solver.solve(
-            model, load_solutions=False, options=settings, tee=options.tee, **keywords
-        )
+def _bound(results: Any, rows: ModelRows, status: Status, family: str) -> float:
+    sense = int(rows.objective.sense)
+    reported = results.problem.lower_bound if sense == 1 else results.problem.upper_bound
+    if status is not Status.OPTIMAL and (
+        # For an unfinished linear program, interfaces report the last iterate's objective.
+        not rows.integer.any()
+        or str(results.solver.termination_condition) == "error"
+        or (family == "cbc" and sense == -1)  # The sign depends on the version of CBC.
+    ):
+        reported = None
+    if reported is None or not abs(float(reported)) < _INFINITE:
+        return -math.inf * sense
+    return float(reported)
 
 
-def _is_continuous(model: Any) -> bool:
-    import pyomo.environ as pyo
+def _load_if_feasible(model: Any, rows: ModelRows, results: Any) -> bool:
+    """Load the solver's point, or leave the model's values as they were."""
+    from pyomo.opt import SolverStatus
 
-    return all(v.fixed or v.is_continuous() for v in model.component_data_objects(pyo.Var))
+    if len(results.solution) == 0 or (rows.variables and not results.solution(0).variable):
+        return False
+    before = [variable.value for variable in rows.variables]
+    # Pyomo refuses to load after some endings, and we judge the point ourselves.
+    results.solver.status = SolverStatus.ok
+    with quiet_pyomo():
+        for variable in rows.variables:
+            variable.set_value(0.0, skip_validation=True)  # Some solvers list no zeros.
+        model.solutions.load_from(results)
+        if rows.are_met():
+            return True
+    for variable, value in zip(rows.variables, before, strict=True):
+        variable.set_value(value, skip_validation=True)
+    return False
 
 
-def _objective(model: Any) -> Any:
-    import pyomo.environ as pyo
-
-    return next(model.component_data_objects(pyo.Objective, active=True))
-
-
-def _infeasible_or_unbounded(model: Any, options: SolverOptions) -> Status:
-    """Presolve may not say which; the model is unbounded if it has any feasible point."""
-    objective = _objective(model)
+def _infeasible_or_unbounded(
+    model: Any, rows: ModelRows, options: SolverOptions, deadline: Deadline
+) -> Status:
+    """A model with a ray is unbounded only if it has a feasible point."""
+    objective = rows.objective
     expression = objective.expr
     objective.expr = 0
     try:
-        condition = str(_run(model, options).solver.termination_condition)
+        status = _status(run_solver(model, deadline.limit(options)), deadline)
     finally:
         objective.expr = expression
-    if condition == "infeasibleOrUnbounded":
-        return Status.INFEASIBLE
-    status = _STATUS_OF_CONDITION.get(condition, Status.FAILED)
-    return Status.UNBOUNDED if status is Status.OPTIMAL else status
-
-
-@contextmanager
-def _quiet_pyomo() -> Iterator[None]:
-    """Pyomo logs to standard output what we report as a status."""
-    logger = logging.getLogger("pyomo")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
+    # Without an objective, "infeasible or unbounded" can only be the first.
+    return {Status.OPTIMAL: Status.UNBOUNDED, Status.UNBOUNDED: Status.INFEASIBLE}.get(
+        status, status
+    )
