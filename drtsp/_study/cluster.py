@@ -3,10 +3,12 @@
 import functools
 import itertools
 import logging
+import os
 import pickle
 import threading
 import time
 import uuid
+from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
 from importlib import metadata
@@ -15,13 +17,16 @@ from typing import Any
 from drtsp._errors import InputError, warn
 from drtsp._study.cells import Cell, CellSolver, GapListener
 from drtsp._study.plan import Task
-from drtsp._study.workers import WORKER_DIED, Finished, WorkersLost
+from drtsp._study.workers import THREADS, WORKER_DIED, Finished, WorkersLost, share_of_cores
 
 _CONNECT_SECONDS = 10
 # Enough to keep a large cluster busy, without the scheduler holding a whole study.
 _IN_FLIGHT = 2000
 # Pyomo redirects the whole process's output while it solves, so threads must take turns.
 _ONE_AT_A_TIME = threading.Lock()
+_USER_SET_THREADS = THREADS in os.environ
+# Workers join and leave, so each counts its neighbours again after this long.
+_RECOUNT_SECONDS = 10
 
 
 def connect(address: str) -> Any:
@@ -56,19 +61,31 @@ def solve_on_cluster(
     client.subscribe_topic(run, lambda event: on_gap(Task(*event[1][0]), *event[1][1:]))
     # Unlike scattered data, a task's result is made again if the worker that held it dies.
     payload = client.submit(bytes, pickle.dumps(solver), key=f"{run}-inputs")
-    version, waiting = metadata.version("drtsp"), enumerate(tasks)
+    version, waiting = metadata.version("drtsp"), iter(tasks)
     running: dict[Any, Task] = {}
     finished = as_completed(loop=client.loop)
+    # Dask charges a death to every cell sent to that worker, even one that never started.
+    # A cell that was not the one running gets another try, alone, after all the others.
+    suspects: deque[Task] = deque()
+    numbers, alone = itertools.count(), False
+
+    def submit(task: Task) -> None:
+        number = next(numbers)
+        future = client.submit(
+            _solve, payload, tuple(task), run, version, key=(run, number), priority=-number
+        )
+        running[future] = task
+        finished.add(future)
+
     try:
         while True:
-            for number, task in itertools.islice(waiting, _IN_FLIGHT - len(running)):
-                future = client.submit(
-                    _solve, payload, tuple(task), run, version, key=(run, number), priority=-number
-                )
-                running[future] = task
-                finished.add(future)
+            for task in itertools.islice(waiting, _IN_FLIGHT - len(running)):
+                submit(task)
             if not running:
-                return
+                if not suspects:
+                    return
+                alone = True
+                submit(suspects.popleft())
             while not finished.has_ready():
                 if client.status == "closed":
                     raise WorkersLost("the Dask scheduler is gone")
@@ -76,7 +93,11 @@ def solve_on_cluster(
             for future in finished.next_batch():
                 try:
                     cell = future.result()
-                except KilledWorker:
+                except KilledWorker as death:
+                    last = client.get_metadata(["drtsp", death.last_worker.address], None)
+                    if not alone and last != repr(future.key):
+                        suspects.append(running.pop(future))
+                        continue
                     cell = WORKER_DIED
                 except CancelledError:
                     raise WorkersLost("the Dask scheduler dropped the study") from None
@@ -89,14 +110,30 @@ def solve_on_cluster(
 
 def _solve(payload: bytes, task: tuple[Any, ...], run: str, version: str) -> Cell:
     from distributed import get_worker
+    from distributed.utils import sync
 
     if (theirs := metadata.version("drtsp")) != version:
         raise RuntimeError(f"a worker has drtsp {theirs}, and this machine has {version}")
     worker = get_worker()
     with _ONE_AT_A_TIME:
+        # An event would be sent in a batch, which a crash can lose.
+        started = {"keys": ["drtsp", worker.address], "value": repr(worker.get_current_task())}
+        sync(worker.loop, worker.scheduler.set_metadata, **started)
+        if not _USER_SET_THREADS:
+            workers = _workers_on_this_host(worker, time.monotonic() // _RECOUNT_SECONDS)
+            os.environ[THREADS] = str(share_of_cores(workers))
         return _unpickled(payload).solve(
             Task(*task), lambda task, *gap: worker.log_event(run, [list(task), *gap])
         )
+
+
+@functools.lru_cache(maxsize=1)
+def _workers_on_this_host(worker: Any, period: float) -> int:
+    from distributed.comm import get_address_host
+    from distributed.utils import sync
+
+    hosts = [get_address_host(address) for address in sync(worker.loop, worker.scheduler.ncores)]
+    return max(1, hosts.count(get_address_host(worker.address)))
 
 
 @functools.lru_cache(maxsize=1)

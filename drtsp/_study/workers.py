@@ -16,6 +16,7 @@ from drtsp.solver._outcome import Status
 
 Finished = Generator[tuple[Task, Cell], None, None]
 WORKER_DIED = Cell(Status.FAILED, note="its worker died on every try, perhaps for lack of memory")
+THREADS = "DRTSP_THREADS"
 _READY = "ready"
 _FAILED_STARTS = 3
 _SECONDS_TO_LEAVE = 1.0
@@ -23,6 +24,12 @@ _SECONDS_TO_LEAVE = 1.0
 
 class WorkersLost(RuntimeError):
     """No more cells can be solved, through no fault of any cell."""
+
+
+def share_of_cores(workers: int) -> int:
+    """The threads that each of so many workers on this machine may use."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, (cores or 1) // workers)
 
 
 def solve_here(solver: CellSolver, tasks: Sequence[Task], on_gap: GapListener) -> Finished:
@@ -41,7 +48,7 @@ def solve_in_processes(
     try:
         while waiting or any(worker.task for worker in workers.values()):
             while len(workers) < min(jobs, len(tasks)) and waiting:
-                worker = _Worker()
+                worker = _Worker(min(jobs, len(tasks)))
                 workers[worker.pipe] = worker
             ready = wait(list(workers))
             for worker in [worker for pipe, worker in workers.items() if pipe in ready]:
@@ -78,12 +85,12 @@ def solve_in_processes(
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, workers: int = 1) -> None:
         # Forking would copy the solver's and the progress bar's threads in mid-step.
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
         self.task: Task | None = None
-        self._process = context.Process(target=_work, args=(theirs,), daemon=True)
+        self._process = context.Process(target=_work, args=(theirs, workers), daemon=True)
         with _ignoring_ctrl_c():
             self._process.start()
         theirs.close()
@@ -114,7 +121,8 @@ def _ignoring_ctrl_c() -> Iterator[None]:
             signal.signal(signal.SIGINT, handler)
 
 
-def _work(pipe: Connection) -> None:
+def _work(pipe: Connection, workers: int) -> None:
+    os.environ.setdefault(THREADS, str(share_of_cores(workers)))
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Under "spawn", a killed worker would leave a warning about the locks that Pyomo makes.
     multiprocessing.set_start_method(None, force=True)

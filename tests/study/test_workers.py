@@ -11,6 +11,7 @@ import pytest
 
 from drtsp._bundled import bundled_instances
 from drtsp._study.cells import Cell
+from drtsp._study.cluster import solve_on_cluster
 from drtsp._study.plan import Task
 from drtsp._study.workers import _Worker, solve_in_processes
 from drtsp.solver import Status
@@ -79,6 +80,54 @@ def test_a_cell_that_kills_its_worker_fails_alone(tmp_path):
     cells = dict(solve_in_processes(solver, tasks, lambda *gap: gaps.append(gap), jobs=2))
     assert [cells[task].status for task in tasks] == ["optimal", "failed", *["optimal"] * 3]
     assert (tasks[2], 2.0, 1.0) in gaps
+
+
+class CountingThreads:
+    def solve(self, task, on_gap):
+        return Cell(Status.OPTIMAL, float(os.environ["DRTSP_THREADS"]))
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="needs the usable cores")
+def test_workers_share_the_cores_unless_the_user_chose(monkeypatch):
+    def threads(cells):
+        tasks = [Task(0, None, 1, "30", theta) for theta in range(cells)]
+        return {
+            cell.objective for _, cell in solve_in_processes(CountingThreads(), tasks, print, 2)
+        }
+
+    monkeypatch.delenv("DRTSP_THREADS", raising=False)
+    assert threads(2) == {max(1, len(os.sched_getaffinity(0)) // 2)}
+    monkeypatch.setenv("DRTSP_THREADS", "77")
+    assert threads(1) == {77}
+
+
+class CrashingAtOnce(CountingThreads):
+    def solve(self, task, on_gap):
+        if task.theta == 1:
+            os._exit(9)
+        return super().solve(task, on_gap)
+
+
+def test_dask_blames_only_the_cell_that_was_running(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    import dask
+
+    tasks = [Task(0, None, 1, "30", theta) for theta in range(4)]
+    patience = {"scheduler.allowed-failures": 0, "deploy.lost-worker-timeout": "5 minutes"}
+    with (
+        dask.config.set({f"distributed.{key}": value for key, value in patience.items()}),
+        distributed.LocalCluster(
+            n_workers=1,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            local_directory=str(tmp_path),
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        cells = dict(solve_on_cluster(CrashingAtOnce(), tasks, print, client))
+    assert [cells[task].status for task in tasks] == ["optimal", "failed", "optimal", "optimal"]
+    assert cells[tasks[0]].objective >= 1
 
 
 def test_a_dask_cluster_survives_a_killed_worker_and_needs_no_files(tmp_path, undisturbed):
