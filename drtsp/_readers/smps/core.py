@@ -71,6 +71,8 @@ def read_core(source: Source) -> Core:
             _read_bounds(core, section)
         else:
             _read_vector(core, section, core.sides if section.name == "RHS" else core.ranges)
+        if section.name in ("RHS", "RANGES", "BOUNDS") and section.options:
+            core.vector_names.setdefault(section.name, section.header.words[1])
     if not core.objective or not core.columns:
         raise source.error("a core file needs an objective row of kind N, and at least one column")
     for name, column in core.columns.items():
@@ -126,9 +128,8 @@ def _read_vector(core: Core, section: Section, vector: dict[str, float]) -> None
             _check_only_vector(core, section, line, line.words[0])
         for row, value in line.pairs(named, infinite=True):
             core.check_row(row, line)
-            if row in vector:
+            if vector.setdefault(row, value) != value:
                 raise line.error(f"{section.name} has two values for row {row!r}")
-            vector[row] = value
 
 
 def _read_bounds(core: Core, section: Section) -> None:

@@ -65,6 +65,8 @@ def read_sections(source: Source, names: Collection[str]) -> list[Section]:
             continue
         line, word, indented = Line(source, number, words), words[0].upper(), text[0].isspace()
         opens = len(words) == 1 or not (word in _BARE or (indented and sections))
+        if word in ("RHS", "RANGES", "BOUNDS") and len(words) == 2 and not indented:
+            opens = not _NUMBER.fullmatch(words[1].upper())  # The header names its vector.
         if opens and word == "ENDATA":
             return sections
         if opens and word in names:

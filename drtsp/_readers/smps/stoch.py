@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drtsp._errors import warn
 from drtsp._readers.limits import MAX_CELLS
 from drtsp._readers.smps.core import Core
 from drtsp._readers.smps.lines import Line, Section, read_sections
@@ -13,8 +14,8 @@ from drtsp._readers.tables.source import Source
 
 _SECTIONS = ("STOCH", "NAME", "INDEP", "BLOCKS", "SCENARIOS")
 _RULES = ("REPLACE", "ADD", "MULTIPLY")
-# Published files round their probabilities, as in three times 0.333.
-_ROUNDING = 0.005
+# Published files round their probabilities, as in three times 0.333 or 0.33.
+_ROUNDING, _SCALABLE = 0.005, 0.0201
 
 
 class Entry(NamedTuple):
@@ -171,15 +172,19 @@ class _Reader:
             line.expect([3, 5], "column row value")
             for row, value in line.pairs(1):
                 self._claim(entry := self._entry(line, row), group, line)
-                if entry in written:
+                value = self._applied(entry, value, rule)
+                if entry in written and outcome[entry] != value:
                     raise line.error(f"{entry.name!r} has two values in one outcome")
                 written.add(entry)
-                outcome[entry] = self._applied(entry, value, rule)
+                outcome[entry] = value
 
     def factor(self, group: _Group, positions: dict[Entry, int]) -> Factor:
         total = sum(group.probabilities)
         if group.law == "DISCRETE" and abs(total - 1) > _ROUNDING:
-            raise group.line.error(f"the probabilities that start here sum to {total:g}, not to 1")
+            cause = f"the probabilities that start here sum to {total:g}, not to 1"
+            if abs(total - 1) > _SCALABLE:
+                raise group.line.error(cause)
+            warn(f"{group.line.error(cause)}; they were scaled")
         entries = list(dict.fromkeys(entry for outcome in group.outcomes for entry in outcome))
         if len(entries) * len(group.outcomes) > MAX_CELLS:
             raise group.line.source.over_limit("values", MAX_CELLS)
