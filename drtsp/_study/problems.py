@@ -19,10 +19,7 @@ def load_problem(config: Config) -> Problem:
     """Read and check every input, so that bad input stops a run before its first cell."""
     if config.solver.name != "highs":
         require_solver(config.solver.name)
-    try:
-        SolverOptions(**config.solver.model_dump())
-    except InputError as error:
-        raise InputError(f"solver.options: {error}") from None
+    SolverOptions(**config.solver.model_dump())  # Refuses an option that HiGHS does not know.
     if config.is_general:
         from drtsp._study.general.problem import GeneralProblem
 

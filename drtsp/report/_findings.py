@@ -77,6 +77,8 @@ def measure_notes(results: Results) -> list[str]:
 def method_text(results: Results) -> str:
     choice, validation = results.plan.choice, results.plan.validation
     if validation is None:
+        if not is_tested(results) and results.manifest.weighted_training:
+            return "The paper's rule for θ needs test samples; set samples.test."
         if not is_tested(results):
             return (
                 "The paper's rule for θ needs test samples. To choose θ from the training "
@@ -87,10 +89,11 @@ def method_text(results: Results) -> str:
                 "The paper's rule takes the smallest θ whose optimal value is above its own "
                 f"{measure_noun(results)} on the test distribution."
             )
+        remedy = "; choose_theta: kfold keeps the two apart"
         return (
             "The paper's rule takes the smallest θ whose optimal value is above its own test "
             "interval. It chooses θ on the same samples that score it, so the chosen θ's test "
-            "cost may be optimistic; choose_theta: kfold keeps the two apart."
+            f"cost may be optimistic{remedy * (not results.manifest.weighted_training)}."
         )
     if validation.folds:
         how = f"{validation.folds}-fold cross-validation"

@@ -61,7 +61,7 @@ def column(table, name):
 
 @pytest.mark.parametrize("risk", [None, RISK])
 def test_whole_weights_are_repeated_rows(config, run_config, risk):
-    config |= {"risk": risk, "models": [30, 42], "theta": [0, 0.25, 1], "baseline": ["a"]}
+    config |= {"risk": risk, "models": [30, 12, 42], "theta": [0, 0.25, 1], "baseline": ["a"]}
     run_config(config, "weighted")
     run_config(config | {"samples": {"train": "repeated.csv", "test": "repeated.csv"}}, "repeated")
     for name, columns in {
@@ -202,7 +202,7 @@ def test_new_keys_join_a_cells_key_only_when_they_are_set(config, drtsp):
         (["choose_theta=kfold"], "weighted ones are a whole distribution"),
         (["samples.test=0", "samples.test_share=0.2"], "weighted ones are a whole distribution"),
         (["samples.train=12", "choose_theta={method: kfold, reliability: 0.9}"], "it holds 3.6"),
-        (["solver.options={presolv: 1}"], "solver.options: "),
+        (["solver.options={presolv: 1}"], "no option 'presolv'"),
         (["solver.options={presolve: [1]}"], "'presolve' should be a number"),
     ],
 )

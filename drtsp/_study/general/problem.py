@@ -104,7 +104,11 @@ class GeneralProblem:
             end if math.isfinite(end) else math.nan for end in (result.objective, result.bound)
         )
         note = " ".join(notes)
-        return Answer(result.status, objective, bound, result.decision, note, result.exact, label)
+        # The sentences after the theorem's say how it was solved. An inexact cell's note has them.
+        method = reason.partition(". ")[2] if result.exact else ""
+        return Answer(
+            result.status, objective, bound, result.decision, note, result.exact, label, method
+        )
 
     def checked_decision(self, values: Mapping[str, float]) -> Decision:
         decision = dict.fromkeys(self._form.first.names, 0.0)

@@ -41,6 +41,8 @@ class Manifest(BaseModel):
     shared_observations: bool = False
     # Whether the test samples are those of the training file, or are resampled from them.
     test_is_training: bool = False
+    # Whether the training samples have weights, and so cannot be split.
+    weighted_training: bool = False
     # The samples that networks are explained on; None for a general problem and in release 0.1.
     explained_on: Role | None = None
     # The site ids of today's network. It is no part of the plan, as no cell depends on it.
@@ -64,6 +66,7 @@ def make_manifest(name: str, config: Config, plan: Plan) -> Manifest:
         versions=[package_versions()],
         plan=plan,
         shared_observations=plan.sizes == [None] or shared_test,
+        weighted_training=samples.is_weighted("train"),
     )
 
 

@@ -67,6 +67,7 @@ def test_a_bound_never_reads_as_an_optimum(config, run_config, tmp_path):
     assert "bound" in (tmp_path / "out" / "results.md").read_text(encoding="utf-8")
     (exact,) = run_config(config | {"method": "exact"}, out="exact")
     assert float(bound["bound"]) - 1e-9 <= float(exact["objective"]) < float(bound["objective"])
+    assert (bound["method"], "generation closed the gap" in exact["method"]) == ("", True)
 
 
 def test_a_maximum_is_negated(config, run_config, tmp_path):
