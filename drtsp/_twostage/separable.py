@@ -3,6 +3,7 @@
 from drtsp._twostage.bounds import Bounds, decision_in
 from drtsp._twostage.copies import one_copy_each
 from drtsp._twostage.decomposition.l_shaped import LShaped
+from drtsp._twostage.decomposition.oracle import Oracle
 from drtsp._twostage.decomposition.selection import is_large, obstacle
 from drtsp._twostage.decomposition.subproblems import Subproblems
 from drtsp._twostage.problem import Problem
@@ -24,7 +25,7 @@ def solve_separable(
     reason = obstacle(problem.form, len(problem.samples), options)
     subproblems = None if reason else Subproblems.over(problem, problem.regions)
     if subproblems is not None:
-        status = LShaped(problem, subproblems, bounds, options, deadline, watch).run()
+        status = LShaped(problem, Oracle(subproblems), bounds, options, deadline, watch).run()
         if status is not Status.FAILED:
             return status, "Solved by L-shaped decomposition."
         reason = "the decomposition could not settle it"

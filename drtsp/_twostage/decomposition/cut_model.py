@@ -6,7 +6,7 @@ import numpy as np
 
 from drtsp._risk import risk_value, tail_weights
 from drtsp._twostage.decomposition.master import FirstStage, Master
-from drtsp._twostage.decomposition.oracle import Oracle
+from drtsp._twostage.decomposition.oracle import CutSource
 from drtsp._twostage.problem import Problem
 from drtsp._twostage.recourse import UnfinishedError
 from drtsp.solver._options import Deadline
@@ -25,7 +25,7 @@ class CutModel:
     """
 
     def __init__(
-        self, problem: Problem, first: FirstStage, oracle: Oracle, samples: np.ndarray
+        self, problem: Problem, first: FirstStage, oracle: CutSource, samples: np.ndarray
     ) -> None:
         from scipy.sparse import csr_array
 

@@ -9,8 +9,7 @@ from drtsp._twostage.bounds import SMALLEST_GAP, Bounds, decision_in
 from drtsp._twostage.copies import Copies, one_copy_each
 from drtsp._twostage.decomposition.cut_model import CutModel
 from drtsp._twostage.decomposition.master import FirstStage
-from drtsp._twostage.decomposition.oracle import Oracle
-from drtsp._twostage.decomposition.subproblems import Subproblems
+from drtsp._twostage.decomposition.oracle import CutSource
 from drtsp._twostage.decomposition.trust_region import TrustRegion
 from drtsp._twostage.problem import Problem
 from drtsp._twostage.recourse import UnfinishedError
@@ -34,21 +33,24 @@ class LShaped:
     def __init__(
         self,
         problem: Problem,
-        subproblems: Subproblems,
+        oracle: CutSource,
         bounds: Bounds,
         options: SolverOptions,
         deadline: Deadline,
         watch: Watcher | None = None,
     ) -> None:
-        self._problem, self._subproblems, self._bounds = problem, subproblems, bounds
+        self._problem, self._oracle, self._bounds = problem, oracle, bounds
         self._gap, self._deadline = max(options.gap, SMALLEST_GAP), deadline
         self._watch, self._tee = watch, options.tee
         self._order = np.random.default_rng(0).permutation(len(problem.samples))
 
-    def run(self) -> Status:
-        """FAILED leaves the question open: the cost may be unbounded, or the cuts too inexact."""
+    def run(self, start: np.ndarray | None = None) -> Status:
+        """FAILED leaves the question open: the cost may be unbounded, or the cuts too inexact.
+
+        A `start` must meet the first stage's constraints.
+        """
         try:
-            status = self._solve()
+            status = self._solve(start)
         except UnfinishedError as stop:
             status = stop.status
         except RefusedRowError:
@@ -60,21 +62,22 @@ class LShaped:
         bounds.settle(status)
         return Status.OPTIMAL if bounds.are_closed(self._gap) else status
 
-    def _solve(self) -> Status:
+    def _solve(self, start: np.ndarray | None) -> Status:
         problem, variables, deadline = self._problem, self._problem.form.first, self._deadline
         program = Copies(problem).program
         if program.cones:
             return Status.FAILED
-        start = self._start()
-        if start.values is None:
-            return start.status
-        first, oracle = FirstStage.of(program), Oracle(self._subproblems)
-        model = CutModel(problem, first, oracle, self._order)
-        x = decision_in(problem.form, start)
+        if (x := start) is None:
+            if (guess := self._guess()).values is None:
+                return guess.status
+            x = decision_in(problem.form, guess)
+        first = FirstStage.of(program)
+        model = CutModel(problem, first, self._oracle, self._order)
         region = TrustRegion(x, variables.lower, variables.upper)
         if variables.integer.any():
             self._offer(x, model.visit(x, deadline))
-        self._descend_on_subsamples(region, first, oracle)
+        if start is None:
+            self._descend_on_subsamples(region, first)
         if variables.integer.any():
             return self._solve_integer(model, region)
         for _ in region.descend(model, self._gap, deadline):
@@ -82,7 +85,7 @@ class LShaped:
             self._raise_bound(region.bound)
         return Status.INFEASIBLE if region.bound == math.inf else Status.OPTIMAL
 
-    def _start(self) -> Solution:
+    def _guess(self) -> Solution:
         """A decision that is good for a few samples. If they allow none, there is none."""
         problem, form = self._problem, self._problem.form
         few = self._order[: max(1, _START_SIZE // (len(form.recourse) + len(form.rows)))]
@@ -91,7 +94,8 @@ class LShaped:
             program = Copies(problem).program
         else:
             weights = problem.weights[few] / problem.weights[few].sum()
-            program = one_copy_each(replace(problem, samples=problem.samples[few], weights=weights))
+            samples, ball = problem.samples[few], replace(problem.ball, theta=0)
+            program = one_copy_each(replace(problem, ball=ball, samples=samples, weights=weights))
         solver = ProgramSolver(program, SolverOptions(gap=0.01))
         solution = solver.solve(self._deadline)
         if solution.status is Status.UNBOUNDED:
@@ -99,16 +103,14 @@ class LShaped:
                 solution = solver.solve(self._deadline)
         return solution
 
-    def _descend_on_subsamples(
-        self, region: TrustRegion, first: FirstStage, oracle: Oracle
-    ) -> None:
+    def _descend_on_subsamples(self, region: TrustRegion, first: FirstStage) -> None:
         """Move the region near the optimum while passes are cheap. Nothing here is a bound."""
         deadline = Deadline(self._deadline.remaining * _SUBSAMPLE_SHARE)
         sizes = [len(self._order)]
         while sizes[-1] // _GROWTH >= _SMALLEST_SUBSAMPLE:
             sizes.append(sizes[-1] // _GROWTH)
         for size in sizes[:0:-1]:
-            model = CutModel(self._problem, first, oracle, self._order[:size])
+            model = CutModel(self._problem, first, self._oracle, self._order[:size])
             try:
                 region.approach(model, _ROUGH_GAP, deadline)
             except UnfinishedError:
@@ -124,6 +126,7 @@ class LShaped:
         except UnfinishedError as stop:
             if stop.status is not Status.TIME_LIMIT:
                 raise
+        model.master.keep_every_cut()
         tried: set[bytes] = set()
         while not bounds.are_closed(self._gap):
             # The rest of the time is kept for costing the master's decision.

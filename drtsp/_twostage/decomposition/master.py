@@ -62,7 +62,7 @@ class Master:
         self._planes = np.zeros((0, size + 2))
         self._owners, self._idle = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
         self._duals = np.zeros(0)
-        self.has_costs = False
+        self.has_costs, self._dropping = False, True
 
     def add_cost_cuts(self, groups: np.ndarray, planes: np.ndarray) -> None:
         """The first call must have a cut for every group."""
@@ -83,8 +83,12 @@ class Master:
         np.maximum.at(costs, self._owners[on_cost], values[on_cost])
         return costs
 
+    def keep_every_cut(self) -> None:
+        """From now on. A cut that is slack at some integers may be what excludes others."""
+        self._dropping = False
+
     def drop_idle_cuts(self) -> None:
-        idle = (self._idle >= _IDLE_SOLVES) & (self._owners != _FEASIBILITY_CUT)
+        idle = (self._idle >= _IDLE_SOLVES) & (self._owners != _FEASIBILITY_CUT) & self._dropping
         self._solver.delete_rows(len(self._first.least) + np.flatnonzero(idle))
         self._planes, self._owners = self._planes[~idle], self._owners[~idle]
         self._idle = self._idle[~idle]

@@ -4,6 +4,7 @@ import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from drtsp.solver._outcome import Status
 
 # A scenario always goes to the same lane, and a lane has its own solver. So the number of threads
 # changes no result.
-_LANES = 8
+_MOST_LANES, _SMALLEST_LANE = 8, 25
 # This many scenarios' bounds and duals are in memory at once, in each lane.
 _BATCH = 64
 
@@ -31,6 +32,10 @@ class Cuts:
 
     costs: np.ndarray
     planes: np.ndarray
+
+
+class CutSource(Protocol):
+    def cuts(self, x: np.ndarray, samples: np.ndarray, deadline: Deadline, /) -> Cuts: ...
 
 
 def thread_count() -> int:
@@ -49,7 +54,8 @@ class Oracle:
 
     def __init__(self, subproblems: Subproblems) -> None:
         self._subproblems = subproblems
-        self._recourse = RecoursePrograms(subproblems, _LANES)
+        self._lanes = min(_MOST_LANES, math.ceil(len(subproblems) / _SMALLEST_LANE))
+        self._recourse = RecoursePrograms(subproblems, self._lanes)
         self._shortfall: RecoursePrograms | None = None
 
     def costs(self, x: np.ndarray, deadline: Deadline) -> np.ndarray:
@@ -61,7 +67,7 @@ class Oracle:
         found = _in_lanes(self._recourse, x, scenarios, deadline, cuts=True)
         if (infeasible := found.costs == math.inf).any():
             if self._shortfall is None:
-                self._shortfall = RecoursePrograms(self._subproblems, _LANES, elastic=True)
+                self._shortfall = RecoursePrograms(self._subproblems, self._lanes, elastic=True)
             shortfall = _in_lanes(self._shortfall, x, scenarios[infeasible], deadline, cuts=True)
             if not ((shortfall.costs > 0) & (shortfall.costs < math.inf)).all():
                 raise UnfinishedError(Status.FAILED)
@@ -81,16 +87,20 @@ def _in_lanes(
     abandoned = False
 
     def run(lane: int) -> None:
-        places = np.flatnonzero(scenarios % _LANES == lane)
+        places = np.flatnonzero(scenarios % programs.lanes == lane)
         for start in range(0, len(places), _BATCH):
             if not abandoned:
                 batch = places[start : start + _BATCH]
                 solved = programs.solve(lane, x, scenarios[batch], deadline, cuts=cuts)
                 found.costs[batch], found.planes[batch] = solved
 
-    with ThreadPoolExecutor(min(thread_count(), _LANES)) as pool:
+    if (threads := min(thread_count(), programs.lanes)) == 1:
+        for lane in range(programs.lanes):
+            run(lane)
+        return found
+    with ThreadPoolExecutor(threads) as pool:
         try:
-            list(pool.map(run, range(_LANES)))
+            list(pool.map(run, range(programs.lanes)))
         finally:
             abandoned = True  # After an error or Ctrl-C, the other lanes stop too.
     return found

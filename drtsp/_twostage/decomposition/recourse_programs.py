@@ -1,4 +1,4 @@
-"""The subproblems at a decision, as programs that differ only in their columns' costs and bounds."""
+"""The subproblems at a decision, as programs that differ only in columns' costs and bounds."""
 
 import math
 
@@ -20,6 +20,7 @@ class RecoursePrograms:
     def __init__(self, subproblems: Subproblems, lanes: int, *, elastic: bool = False) -> None:
         from scipy.sparse import csr_array, eye_array, hstack
 
+        self.lanes = lanes
         self._subproblems, self._elastic = subproblems, elastic
         form, rows, split = subproblems.form, subproblems.form.rows, subproblems.form.split
         self._known, matrix = subproblems.matrix[:, :split], subproblems.matrix[:, split:]
@@ -35,7 +36,8 @@ class RecoursePrograms:
         cost = np.append(form.cost[split:], np.zeros(added))
         exposure = form.exposure[:, split:]
         self._priced = np.unique(exposure.tocoo().col)
-        self._exposure = exposure[:, self._priced]
+        self._exposure = exposure[:, self._priced].T
+        self._direct = form.exposure[:, :split].T * (not elastic)
         self._penalised = len(form.recourse) + np.arange(subproblems.penalties.shape[1])
         if elastic:
             cost = 1.0 * (np.arange(len(cost)) >= len(form.recourse) + len(self._penalised))
@@ -56,6 +58,8 @@ class RecoursePrograms:
         self._entries = csr_array((np.ones(entries), places), (height, entries))[self._varying]
         constants = np.where(varying, 0, self._known[:, [0]].toarray().ravel())[kept]
         self._known = self._known[self._varying]
+        # Transposing at every batch would take as long as a small batch's programs.
+        self._transposes = self._known.T, self._entries.T, rows.technology.T
 
         matrix = hstack([matrix, identity[:, sides]], format="csr")[kept]
         self._columns = [np.append(values, np.zeros(len(sides))) for values in (cost, lower, upper)]
@@ -66,13 +70,15 @@ class RecoursePrograms:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The scenarios' costs, and with `cuts` their planes on (1, x)."""
         subproblems, solver, known = self._subproblems, self._solvers[lane], np.append(1.0, x)
-        form, rows, caps = subproblems.form, subproblems.form.rows, len(self._cap_sizes)
+        rows, caps = subproblems.form.rows, len(self._cap_sizes)
         entry_points = subproblems.row_points[scenarios][:, rows.entry_parameters]
-        sides = self._known @ known + (entry_points * (rows.technology @ known)) @ self._entries.T
+        sides = (
+            self._known @ known + (self._entries @ (entry_points * (rows.technology @ known)).T).T
+        )
         points = subproblems.cost_points[scenarios]
         cost, lower, upper = (np.tile(values, (len(scenarios), 1)) for values in self._columns)
         if not self._elastic:
-            cost[:, self._priced] += points @ self._exposure
+            cost[:, self._priced] += (self._exposure @ points.T).T
             cost[:, self._penalised] = subproblems.penalties[scenarios]
         limits, (least, most) = sides[:, :caps] / self._cap_sizes, self._cap_ends
         upper[:, self._bounded[:caps]] = np.clip(limits, least, most)
@@ -82,12 +88,12 @@ class RecoursePrograms:
         keys = scenarios[met].tolist()
         costs[met], reduced = solver.solve(keys, cost[met], lower[met], upper[met], deadline)
         duals[met] = reduced[:, self._bounded]
-        direct = points @ form.exposure[:, : form.split] * (not self._elastic)
-        costs += direct @ known
+        direct = (self._direct @ points.T).T
+        costs += np.einsum("ij,j", direct, known)
         if not cuts:
             return costs, np.zeros((len(scenarios), 0))
         duals[:, :caps] = np.minimum(duals[:, :caps], 0) * (limits <= most) / self._cap_sizes
-        planes = direct + duals @ self._known
-        planes += (duals @ self._entries * entry_points) @ rows.technology
-        planes[:, 0] = costs - planes[:, 1:] @ x
+        by_row, by_entry, technology = self._transposes
+        planes = direct + (by_row @ duals.T + technology @ (by_entry @ duals.T * entry_points.T)).T
+        planes[:, 0] = costs - np.einsum("ij,j", planes[:, 1:], x)
         return costs, planes

@@ -55,12 +55,13 @@ class Subproblems:
             Subproblems.at(form, centres), row_points=centres + up * rising - down * falling
         )
         priced, signs = moving & form.in_objective, problem.cost_signs
+        radii: list[float] | None = None
         if math.isinf(some.norm) or priced.sum() <= 1:
             alone = priced & ~(signs.positive & signs.negative)
             corners = replace(
                 corners, cost_points=centres + np.where(signs.positive, up, -down) * alone
             )
-            priced, radii = priced & ~alone, None
+            priced = priced & ~alone
         elif some.binary[priced].all():
             radii = [region.flips for region in regions]
         elif some.norm == 1 and not some.binary[priced].any():

@@ -3,12 +3,15 @@
 import math
 from collections import Counter
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from drtsp._risk import risk_value
 from drtsp._twostage.bounds import SMALLEST_GAP, Bounds, decision_in
 from drtsp._twostage.copies import Scenarios
+from drtsp._twostage.decomposition.scenario_master import ScenarioMaster
+from drtsp._twostage.decomposition.selection import is_large, obstacle
 from drtsp._twostage.problem import Problem
 from drtsp._twostage.recourse import UnfinishedError
 from drtsp._twostage.scenarios.adversary import Adversary, Finding
@@ -41,11 +44,11 @@ class Generation:
         self._problem, self._bounds, self._deadline = problem, bounds, deadline
         self._proving, self._watch = proving, watch
         self._gap = max(options.gap, SMALLEST_GAP)
-        self._master = Scenarios(problem)
+        self._options = replace(options, time_limit=None, gap=self._gap / 2)
+        form, count = problem.form, len(problem.samples)
+        decomposed = is_large(form, count) and not obstacle(form, count, options)
+        self._master = ScenarioMaster(problem) if decomposed else Scenarios(problem)
         self._times_worst: Counter[tuple[int, bytes]] = Counter()
-        self._solver = ProgramSolver(
-            self._master.program, replace(options, time_limit=None, gap=self._gap / 2)
-        )
 
     def run(self) -> Status:
         """OPTIMAL once there is no more to do; the bounds say whether that closed the gap."""
@@ -66,7 +69,7 @@ class Generation:
             self._master.add(sample, [point])
         guesses = 0
         while True:
-            solution = self._solver.solve(Deadline(self._deadline.remaining * _MASTER_SHARE))
+            solution = self._solve_master(Deadline(self._deadline.remaining * _MASTER_SHARE))
             bounds.lower = max(bounds.lower, solution.bound)
             if unbounded := solution.status is Status.UNBOUNDED:
                 solution = self._some_decision()
@@ -89,6 +92,23 @@ class Generation:
                 if unbounded and proving:
                     return self._solve_with_every_scenario()
                 return Status.TIME_LIMIT if self._deadline.passed else Status.OPTIMAL
+
+    def _solve_master(self, deadline: Deadline) -> Solution:
+        if isinstance(self._master, ScenarioMaster):
+            solution = self._master.solve(self._options, deadline)
+            if solution.status is not Status.FAILED:
+                return solution
+        return self._solver.solve(deadline)
+
+    @cached_property
+    def _solver(self) -> ProgramSolver:
+        return ProgramSolver(self._single_program().program, self._options)
+
+    def _single_program(self) -> Scenarios:
+        """The master, which from now on is not decomposed."""
+        if isinstance(self._master, ScenarioMaster):
+            self._master = self._master.as_single_program()
+        return self._master
 
     def _attack(
         self, adversary: Adversary, x: np.ndarray, solution: Solution, proving: bool
@@ -147,7 +167,7 @@ class Generation:
     def _solve_with_every_scenario(self) -> Status:
         if not can_list_scenarios(self._problem):
             return Status.FAILED
-        list_scenarios(self._problem, self._master)
+        list_scenarios(self._problem, self._single_program())
         solution = self._solver.solve(self._deadline)
         self._bounds.lower = max(self._bounds.lower, solution.bound)
         if solution.values is not None:
