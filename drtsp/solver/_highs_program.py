@@ -15,6 +15,7 @@ from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
 from drtsp.solver._program import Program, RowBlock, Solution, VariableBlock, as_matrix
 from drtsp.solver._scaling import (
+    any_small,
     column_units,
     largest_in_columns,
     refuse_lost_coefficients,
@@ -41,10 +42,12 @@ class HighsProgram:
         self._options = options
         self._highs = highs_for(options)
         self._variable_blocks = self._row_blocks = self._cost_terms = 0
-        self.lower = self.upper = self.cost = self.units = self._largest = np.zeros(0)
+        self.lower = self.upper = self.cost = self.units = np.zeros(0)
+        self._largest = self._largest_cost = np.zeros(0)
         self._row_lower = self._row_upper = self._factors = self._reach = np.zeros(0)
         self.integers = np.zeros(0, dtype=np.int32)
         self._matrices: list[Any] = []
+        self._is_scaled = False
         self.follow()
         # Rows that come later are cuts and scenarios, whose tiny coefficients are rounding.
         if self._matrices:
@@ -64,20 +67,7 @@ class HighsProgram:
         if blocks:
             self._note_columns(blocks)
         matrix = self._note_rows(rows) if rows else None
-        cost = program.cost_vector() if new_cost else self.cost
-        units = column_units(self._largest, cost, self._reach, self.integers)
-        known = len(self.units)
-        if (units[:known] != self.units).any():
-            self._highs.clearModel()
-            known, self._factors, self.cost = 0, np.zeros(0), np.zeros(len(units))
-            matrix = self._matrix() if self._matrices else None
-        self.units = units
-        if known < len(units):
-            ends = self.lower[known:] / units[known:], self.upper[known:] / units[known:]
-            self._highs.addVars(len(units) - known, *ends)
-        if matrix is not None:
-            self._send_rows(matrix)
-        self.set_cost(cost)
+        self._load(matrix, program.cost_vector() if new_cost else self.cost)
 
     def admits(self, point: np.ndarray) -> bool:
         """Whether a point meets the bounds, and the rows apart from the cuts for cones."""
@@ -95,10 +85,11 @@ class HighsProgram:
 
     def set_cost(self, cost: np.ndarray) -> None:
         """Change the costs of the first `len(cost)` columns."""
-        changed = np.flatnonzero(cost != self.cost[: len(cost)]).astype(np.int32)
-        if len(changed):
-            self.cost[changed] = cost[changed]
-            self._highs.changeColsCost(len(changed), changed, cost[changed] * self.units[changed])
+        if self._is_scaled:
+            # A cost can show that a variable's units are not small after all.
+            self._load(None, np.append(cost, self.cost[len(cost) :]))
+        else:
+            self._send_cost(cost)
 
     def set_row_bounds(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._row_lower[rows], self._row_upper[rows] = lower, upper
@@ -215,6 +206,7 @@ class HighsProgram:
         self._reach = np.append(self._reach, np.maximum(np.abs(lower), np.abs(upper)))
         self.cost = np.append(self.cost, np.zeros(len(lower)))
         self._largest = np.append(self._largest, np.zeros(len(lower)))
+        self._largest_cost = np.append(self._largest_cost, np.zeros(len(lower)))
 
     def _note_rows(self, rows: list[RowBlock]) -> Any:
         matrix, constants = as_matrix(stack([row.terms for row in rows]), self._program.width)
@@ -224,6 +216,30 @@ class HighsProgram:
         self._largest = np.maximum(self._largest, largest_in_columns(matrix))
         self._matrices.append(matrix)
         return matrix
+
+    def _load(self, new_rows: Any, cost: np.ndarray) -> None:
+        """Give HiGHS what it lacks, or everything again if a variable's unit has changed."""
+        self._largest_cost = costs = np.maximum(self._largest_cost, np.abs(cost))
+        known, units = len(self.units), np.ones(len(cost))
+        if self._matrices and any_small(np.maximum(self._largest, costs)):
+            units = column_units(self._matrix(), self._row_lower, costs, self._reach, self.integers)
+        if (units[:known] != self.units).any():
+            self._highs.clearModel()
+            known, self._factors, self.cost = 0, np.zeros(0), np.zeros(len(units))
+            new_rows = self._matrix()
+        self.units, self._is_scaled = units, bool((units != 1).any())
+        if known < len(units):
+            ends = self.lower[known:] / units[known:], self.upper[known:] / units[known:]
+            self._highs.addVars(len(units) - known, *ends)
+        if new_rows is not None:
+            self._send_rows(new_rows)
+        self._send_cost(cost)
+
+    def _send_cost(self, cost: np.ndarray) -> None:
+        changed = np.flatnonzero(cost != self.cost[: len(cost)]).astype(np.int32)
+        if len(changed):
+            self.cost[changed] = cost[changed]
+            self._highs.changeColsCost(len(changed), changed, cost[changed] * self.units[changed])
 
     def _send_rows(self, matrix: Any) -> None:
         """Give HiGHS the rows that it lacks."""

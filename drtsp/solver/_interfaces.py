@@ -52,6 +52,12 @@ def run_solver(model: Any, options: SolverOptions) -> Any:
         return _call(solver, model, chosen | settings, keywords)
     except Exception as error:
         _refuse_bad_option(options.name, chosen)
+        # Each interface has its own class of this name.
+        if type(error).__name__ == "DegreeError":
+            raise InputError(
+                f"solver '{label_of(options.name)}' cannot take this model's nonlinear terms; "
+                "use a solver such as scip_direct"
+            ) from None
         if type(error).__module__.partition(".")[0] in _VENDOR_PACKAGES:
             # Most often the model is too large for the licence.
             raise InputError(f"solver '{label_of(options.name)}': {error}".strip()) from None

@@ -2,8 +2,8 @@
 
 Solvers drop tiny coefficients, and their tolerances are absolute. Code that hands a matrix to a
 solver takes `column_units`, then `row_factors`, and passes the `scaled` matrix to
-`refuse_lost_coefficients`. Every factor is a power of 2, so scaling rounds nothing, and is 1 for
-a problem in ordinary units.
+`refuse_lost_coefficients`; or it declines a matrix that `needs_scaling`. Every factor is a power
+of 2, so scaling rounds nothing, and is 1 for a problem in ordinary units.
 """
 
 from collections.abc import Callable
@@ -24,6 +24,31 @@ _ROUNDING = 1e-14
 _NEGLIGIBLE_TERM = 1e-7
 
 
+def needs_scaling(matrix: Any) -> bool:
+    """Whether a CSR matrix has a row or column that is too small to be solved as it is."""
+    return any_small(largest_in_columns(matrix)) or any_small(largest_in_columns(matrix.T.tocsr()))
+
+
+def column_units(
+    matrix: Any, sides: np.ndarray, cost: np.ndarray, reach: np.ndarray, integer: np.ndarray
+) -> np.ndarray:
+    """The solver's variable is ours divided by its unit.
+
+    `matrix` is CSR, `reach` is the larger magnitude of each variable's two bounds, and `integer`
+    is a mask or a list of columns.
+    """
+
+    def units_for(rows: Any) -> np.ndarray:
+        units = _enlargement(np.maximum(largest_in_columns(rows), np.abs(cost)), reach)
+        units[integer] = 1.0
+        return units
+
+    # In a small row that holds an ordinary variable, it is the row that has small units.
+    ones, ordinary = np.ones(len(cost)), units_for(matrix) == 1
+    factors = np.where(abs(matrix) @ ordinary > 0, row_factors(matrix, sides, ones), 1.0)
+    return units_for(scaled(matrix, factors, ones))
+
+
 def largest_in_columns(matrix: Any) -> np.ndarray:
     """The largest magnitude in each column of a CSR matrix."""
     largest = np.zeros(matrix.shape[1])
@@ -31,17 +56,9 @@ def largest_in_columns(matrix: Any) -> np.ndarray:
     return largest
 
 
-def column_units(
-    largest: np.ndarray, cost: np.ndarray, reach: np.ndarray, integer: np.ndarray
-) -> np.ndarray:
-    """The solver's variable is ours divided by its unit.
-
-    `largest` is from `largest_in_columns`, `reach` is the larger magnitude of each variable's
-    two bounds, and `integer` is a mask or a list of columns.
-    """
-    units = _enlargement(np.maximum(largest, np.abs(cost)), reach)
-    units[integer] = 1.0
-    return units
+def any_small(sizes: np.ndarray) -> bool:
+    """Whether any of these largest magnitudes calls for scaling."""
+    return bool(((sizes > 0) & (sizes < _SMALL)).any())
 
 
 def row_factors(matrix: Any, sides: np.ndarray, units: np.ndarray) -> np.ndarray:

@@ -104,6 +104,14 @@ def test_a_fraction_is_not_an_integer_solution():
     assert not solve_model(model, SolverOptions(solver)).has_solution
 
 
+@pytest.mark.parametrize("name", needing("gurobipy", "gurobi_direct"))
+def test_terms_that_a_solver_cannot_take_are_an_input_error(name):
+    model = newsvendor()
+    model.cubic = pyo.Constraint(expr=model.order**3 <= 8)
+    with pytest.raises(InputError, match="cannot take this model's nonlinear terms"):
+        solve_model(model, SolverOptions(name))
+
+
 def covering(size=30):
     random, program = np.random.default_rng(0), Program()
     x = program.add_variables("x", size)

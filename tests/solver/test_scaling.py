@@ -12,6 +12,7 @@ from drtsp.solver import solve_model
 from drtsp.solver._options import Deadline
 from drtsp.solver._program import Program
 from drtsp.solver._program_solver import ProgramSolver
+from drtsp.solver._scaling import needs_scaling
 from drtsp.solver._terms import Terms
 from tests.solver.models import DEMANDS, NEWSVENDOR_COST, newsvendor
 
@@ -62,6 +63,26 @@ def test_random_units_leave_the_optimum(seed, small, integers, pyomo):
         reduced = cost - (solution.duals * factors) @ matrix
         dual_value = solution.duals * factors @ sides + 3 * np.minimum(reduced, 0).sum()
         assert dual_value == pytest.approx(truth.fun)
+
+
+@pytest.mark.parametrize("method", ["auto", "literal"])
+@pytest.mark.parametrize("factor", [1e-9, 1e-13])
+def test_a_row_in_small_units_with_a_costless_slack(factor, method):
+    model = newsvendor()
+    model.over = pyo.Var(bounds=(0, None))
+    model.meet.set_value(factor * (model.order + model.short - model.over) == factor * model.demand)
+    demand = [drtsp.Continuous(model.demand, DEMANDS)]
+    result = drtsp.solve(model, [model.order], demand, 0, method=method)
+    costs = 10 + 2 * np.maximum(np.array(DEMANDS) - 10, 0)
+    assert result.objective == pytest.approx(costs.mean())
+    assert drtsp.evaluate(model, [model.order], demand).costs == pytest.approx(costs)
+
+
+def test_only_a_wholly_small_row_or_column_needs_scaling():
+    small_column = np.array([[1, 1e-9], [2, 0]])
+    assert needs_scaling(csr_array(small_column))
+    assert needs_scaling(csr_array(small_column.T))
+    assert not needs_scaling(csr_array([[1, 1e-9, 0], [0, 2, 0]]))
 
 
 def test_units_follow_a_growing_program():
