@@ -2,16 +2,48 @@
 
 import os
 import unicodedata
+from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
 
 from drtsp._errors import warn
 
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, serialize_by_alias=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _words_in_any_case(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        types = {field.alias or name: field.annotation for name, field in cls.model_fields.items()}
+        return {
+            key: _respelt(value, {word.casefold(): word for word in _words(types.get(key))})
+            for key, value in given.items()
+        }
+
+
+def _words(annotation: Any) -> Iterator[str]:
+    """The fixed words that a type allows, in any of its unions, lists and mappings."""
+    for argument in get_args(annotation):
+        if get_origin(annotation) is not Literal:
+            yield from _words(argument)
+        elif isinstance(argument, str):
+            yield argument
+
+
+def _respelt(value: Any, words: dict[str, str]) -> Any:
+    if isinstance(value, str):
+        return words.get(value.casefold(), value)
+    if words and isinstance(value, list):
+        return [_respelt(item, words) for item in value]
+    # A mapping with a file is a table, whose names are the user's own.
+    if words and isinstance(value, dict) and "file" not in value:
+        return {key: _respelt(item, words) for key, item in value.items()}
+    return value
 
 
 def as_list(value: Any) -> Any:
