@@ -9,8 +9,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from drtsp._config.fields import Count, File, Probability, Section, Text
+from drtsp._config.fields import Count, File, Probability, Section, Text, as_list
 from drtsp._readers.histories.periods import period_length
+from drtsp._readers.tables.names import text_of
 from drtsp._readers.tables.source import HistoryRules, Source
 
 FILE_KEYS = ("sites", "customers", "costs", "train", "test", "history", "demand_history")
@@ -27,6 +28,7 @@ def _known_encoding(name: str) -> str:
 
 
 def _one_character(name: str) -> str:
+    name = name.lower()
     if name not in _DELIMITERS and (len(name) != 1 or name in '"\r\n.' or name.isalnum()):
         raise ValueError("should be comma, semicolon, tab, pipe, space or one character")
     return name
@@ -62,6 +64,16 @@ def _known_date(text: str) -> str:
 
 
 _Date = Annotated[Text, BeforeValidator(_date_as_text), AfterValidator(_known_date)]
+_Cell = Annotated[
+    str,
+    BeforeValidator(
+        lambda value: text_of(value) if isinstance(value, str | int | float | date) else value,
+        json_schema_input_type=str | float | bool,
+    ),
+]
+_Values = Annotated[
+    list[_Cell], BeforeValidator(as_list, json_schema_input_type=_Cell | list[_Cell])
+]
 _Decimal = Annotated[
     Literal["point", "comma"],
     BeforeValidator(
@@ -83,11 +95,23 @@ class TableFile(Section):
         None, description="comma, semicolon, tab, pipe, space or one character."
     )
     decimal: _Decimal | None = Field(None, description="Settles numbers such as 1.234 and 1,234.")
-    header_row: Annotated[Count, Field(ge=1)] | None = Field(
-        None, description="The row of the column names, counted from 1."
+    header_row: Count | None = Field(
+        None, description="The row of the column names, counted from 1; 0 if there is none."
     )
     columns: dict[str, Text | None] = Field(
-        {}, description="The file's header for each of our column names; null ignores a column."
+        {},
+        description="The file's header or position for each of our column names; "
+        "null ignores a column.",
+    )
+    where: dict[str, _Values] = Field(
+        {}, description="Read only the rows that have one of these values under each header."
+    )
+    where_not: dict[str, _Values] = Field(
+        {}, description="Leave out the rows that have one of these values under a header."
+    )
+    empty_words: _Values = Field([], description="Words that stand for an empty cell, such as TBD.")
+    bad_rows: Literal["stop", "skip"] = Field(
+        "stop", description="What to do at a row that cannot be read. Skipped rows are counted."
     )
 
     @model_validator(mode="before")
@@ -114,6 +138,9 @@ class CostsFile(TableFile):
     )
     missing: Literal["unreachable", "mirror"] | None = Field(
         None, description="A pair without a cost cannot be served, or costs what its reverse does."
+    )
+    duplicates: Literal["stop", "cheapest"] = Field(
+        "stop", description="For a pair with several costs, such as one for each mode."
     )
 
 
@@ -147,6 +174,15 @@ class SamplesFile(_DatedFile):
     min_downtime: Probability = Field(
         0.0, description="The share of a period that outages must fill to count; 0 for any."
     )
+    duration_unit: Literal["days", "hours", "minutes", "seconds"] | None = Field(
+        None, description="The unit of a log's durations, where their header has none."
+    )
+    id_separator: Annotated[str, AfterValidator(_one_character)] | None = Field(
+        None, description="What stands between the sites in one cell of a log, as for delimiter."
+    )
+    holds: Literal["demand"] | None = Field(
+        None, description="The file has only demands, so bare ids head demands and not statuses."
+    )
     weights: Text | None = Field(
         None, description="The column of each observation's weight; they need not sum to 1."
     )
@@ -165,8 +201,10 @@ class SamplesFile(_DatedFile):
         return self.demand_history.source(f"{key}.demand_history") if self.demand_history else None
 
     def rules(self) -> HistoryRules:
+        settings = self._values_for(HistoryRules)
+        settings["id_separator"] = _DELIMITERS.get(self.id_separator or "", self.id_separator)
         return HistoryRules(
             start=_span(self.first)[0] if self.first else None,
             stop=_span(self.to)[1] if self.to else None,
-            **self._values_for(HistoryRules),
+            **settings,
         )

@@ -11,6 +11,7 @@ from drtsp._config.files import FILE_KEYS
 from drtsp._config.yaml_document import parse_document
 
 _COMMENT_COLUMN = 34
+_PATH_KEYS = ("file", "or_library", *FILE_KEYS)
 
 
 def commented_yaml(document: Mapping[str, Any], comments: Mapping[str, str], path: str = "") -> str:
@@ -18,7 +19,7 @@ def commented_yaml(document: Mapping[str, Any], comments: Mapping[str, str], pat
     text, indent = "", "  " * path.count(".")
     for key, value in document.items():
         nested = isinstance(value, dict) and any(k.startswith(f"{path}{key}.") for k in comments)
-        line = f"{indent}{_flow(key)}:" + ("" if nested else f" {_flow(value)}")
+        line = f"{indent}{flow_yaml(key)}:" + ("" if nested else f" {flow_yaml(value)}")
         notes = comments.get(path + key, "").splitlines()
         if len(notes) == 1 and len(line) < _COMMENT_COLUMN:
             line = f"{line:<{_COMMENT_COLUMN}} # {notes.pop()}"
@@ -32,18 +33,22 @@ def with_paths_from(folder: Path, value: Any, key: str = "") -> Any:
     """Rename files that are relative to the current folder, for a config kept in `folder`."""
     if isinstance(value, dict):
         return {name: with_paths_from(folder, item, name) for name, item in value.items()}
-    if key not in ("file", *FILE_KEYS) or not isinstance(value, str) or not os.path.isfile(value):
+    if key not in _PATH_KEYS or not isinstance(value, str) or not os.path.isfile(value):
         return value
     if not os.path.isabs(value):
         value = os.path.relpath(Path(value).parent.resolve() / Path(value).name, folder.resolve())
     return Path(value).as_posix()
 
 
-def _flow(value: Any) -> str:
+def flow_yaml(value: Any) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{_flow(key)}: {_flow(item)}" for key, item in value.items()) + "}"
+        return (
+            "{"
+            + ", ".join(f"{flow_yaml(key)}: {flow_yaml(item)}" for key, item in value.items())
+            + "}"
+        )
     if isinstance(value, list):
-        return "[" + ", ".join(map(_flow, value)) + "]"
+        return "[" + ", ".join(map(flow_yaml, value)) + "]"
     if not isinstance(value, str):
         return repr(value) if isinstance(value, float) else json.dumps(value)
     if re.fullmatch(r"[\w./][\w./-]*", value) and parse_document(value, "").value == value:

@@ -54,7 +54,8 @@ def _file(reading: Reading) -> Facts:
         facts.append(
             (label, ", ".join(filter(None, [some([name for name, _ in pairs], 3), detail])))
         )
-    return [*facts, ("not used", some(reading.ignored, 10))]
+    left_out = [("rows", text.removeprefix(f"{reading.path.name}: ")) for text in reading.left_out]
+    return [*facts, ("not used", some(reading.ignored, 10)), *left_out]
 
 
 def _number(value: float) -> str:

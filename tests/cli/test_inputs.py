@@ -179,6 +179,6 @@ def test_init_counts_the_sites_of_a_table_without_fixed_costs(drtsp):
 
 
 def test_init_does_not_pass_over_a_cost_that_it_cannot_place(drtsp):
-    write(sites_csv="id,x,y,fixed_operating_cost\nA,0,0,5\n")
+    write(sites_csv="id,x,y,fixed_lease_cost\nA,0,0,5\n")
     finished = drtsp("init", "sites.csv")
     assert (finished.code, "columns.fixed_cost" in finished.err) == (2, True)

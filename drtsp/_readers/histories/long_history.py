@@ -7,7 +7,7 @@ import numpy as np
 from drtsp._errors import InputError, warn
 from drtsp._readers.histories.periods import period_length
 from drtsp._readers.histories.records import Records, day_of, who
-from drtsp._readers.histories.roster import Roster, id_column, positions_of
+from drtsp._readers.histories.roster import Roster, id_column, leave_out_unknown, positions_of
 from drtsp._readers.histories.status import (
     UNKNOWN,
     WORKING,
@@ -59,7 +59,7 @@ def dates_across_as_long(table: Table, roster: Roster, demand_only: bool) -> Tab
     ]
     body = replace(table.body, rows=rows, lines=table.body.lines * len(dated))
     header = ["customer", "date", "demand"] if of_customers else ["site", "date", "status"]
-    return Table(table.source, header, body, table.titles, table.header_line)
+    return Table(table.source, header, body, table.titles, table.header_line, table.left_out)
 
 
 def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bool) -> Records:
@@ -73,6 +73,8 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
         raise table.source.error(
             f"{key}.missing_status also fills dates that have no row at all, so set {key}.period"
         )
+    if rules.unknown_ids == "ignore":
+        _leave_out_strangers(table, rules, roster, "site" if state else "customer")
     record_of, labels = _moments(table, table.require("date", *HISTORY["date"]), rules)
     roster.check_size(len(labels), table.source)
     states, amounts = np.full(len(table), UNKNOWN, np.int8), np.full(len(table), np.nan)
@@ -97,7 +99,9 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
         )
         demand = np.where(at.absent | (at.emptied & (rules.missing_demand != "zero")), np.nan, 0.0)
         np.add.at(demand, (record_of[at.given], at.about[at.given]), amounts[at.given])
-    weights = None if demand_only else _weights(table, rules, record_of)
+    weights = _weights(table, rules, record_of)
+    if amount is None:
+        table.warn_of_unused("demand")
     if not state and not demand_only:
         warn_of_unread_status(table)
     times = labels if labels.dtype.kind == "M" else None
@@ -111,7 +115,16 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
             return table.source.error(f"there is no such row, so {cause}", about)
         return table.error(rows[at.given[rows].argmin()], at.column, f"for {about}, {cause}")
 
-    return Records(table.source, times, status, demand, np.arange(len(labels)), blame, weights)
+    origin = np.arange(len(labels))
+    return Records(table.source, times, status, demand, origin, blame, weights, record_of)
+
+
+def _leave_out_strangers(table: Table, rules: HistoryRules, roster: Roster, role: str) -> None:
+    """Before any cell is read, so that a fault in such a row stops nothing."""
+    columns = {id_column(table, "site", "customer"), id_column(table, "customer", "site")}
+    if len(columns) == 1 and (ids := columns.pop()) is not None:
+        places = [positions_of(table, ids, index) for index in (roster.sites, roster.customers)]
+        leave_out_unknown(table, ids, np.maximum(*places) < 0, roster.sites, role, rules)
 
 
 def _weights(table: Table, rules: HistoryRules, record_of: np.ndarray) -> np.ndarray | None:
@@ -140,7 +153,8 @@ def _place(
     if ids is None:
         raise table.no_column(role)
     index = roster.sites if role == "site" else roster.customers
-    about = positions_of(table, ids, index, role, rules, has_value)
+    about, table.used[ids] = positions_of(table, ids, index), role
+    leave_out_unknown(table, ids, has_value & (about < 0), index, role, rules)
     given = has_value & (about >= 0)
     rows = np.flatnonzero(given)
     last_row = np.full((record_of.max() + 1, len(index.ids)), -1, np.int32)
@@ -177,7 +191,7 @@ def _moments(table: Table, column: int, rules: HistoryRules) -> tuple[np.ndarray
         return record_of, times
     texts = table.texts(column)
     if "" in texts:
-        raise table.error(texts.index(""), column, "the cell is empty")
+        raise table.unreadable(np.array(texts) == "", column, "the cell is empty")
     labels = list(dict.fromkeys(texts))
     if all(label.isdecimal() for label in labels):
         labels.sort(key=lambda label: (len(label), label))

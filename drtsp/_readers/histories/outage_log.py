@@ -1,5 +1,6 @@
 """A log with one row for each outage: the site, its start and its end."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +9,9 @@ from drtsp._errors import InputError, warn
 from drtsp._readers.histories.outage_times import read_intervals
 from drtsp._readers.histories.periods import SECOND
 from drtsp._readers.histories.records import Records, day_of, edges_for
-from drtsp._readers.histories.roster import Roster, id_column, positions_of
+from drtsp._readers.histories.roster import Roster, id_column, leave_out_unknown
 from drtsp._readers.histories.status import DOWN, WORKING_WORDS, read_status, status_column
-from drtsp._readers.tables.names import header_key, some
+from drtsp._readers.tables.names import IdIndex, header_key, some
 from drtsp._readers.tables.numbers import truth_of
 from drtsp._readers.tables.source import HistoryRules
 from drtsp._readers.tables.table import Table
@@ -30,24 +31,45 @@ def read_outages(table: Table, rules: HistoryRules, roster: Roster) -> Outages:
     """An outage that has not ended lasts until `to`, or else to the log's last date."""
     if (column := id_column(table, "site")) is None:
         raise table.no_column("site")
-    is_outage = _is_outage(table, rules)
-    sites = positions_of(table, column, roster.sites, "site", rules, is_outage)
+    labels, table.used[column] = table.texts(column), "site"
+    named = {label: _sites_in(label, roster.sites, rules) for label in set(labels)}
+    counts = np.array([len(named[label]) for label in labels])
+    if rules.unknown_ids == "ignore":
+        leave_out_unknown(table, column, counts == 0, roster.sites, "site", rules)
+    table.leave_out(~_is_outage(table, rules), "taken for a working spell")
+    leave_out_unknown(table, column, counts == 0, roster.sites, "site", rules)
     starts, stops, end = read_intervals(table, rules)
-    rows = np.flatnonzero(is_outage & (sites >= 0))
-    for row in rows[stops[rows] < starts[rows]][:1]:
-        cause = f"the outage ends before its start, {day_of(starts[row])}"
-        raise table.error(row, end, cause)
+    if (backwards := (stops < starts) & ~table.unused_rows).any():
+        cause = f"the outage ends before its start, {day_of(starts[backwards.argmax()])}"
+        raise table.unreadable(backwards, end, cause)
+    table.leave_out(stops == starts, "an outage of no length")
+    used = np.flatnonzero(~table.unused_rows)
+    rows = np.repeat(used, counts[used])
+    sites = np.array([site for row in used for site in named[labels[row]]], int)
+    for row in used[counts[used] > 1][: 0 if rules.id_separator else 1]:
+        warn(f"{table.source.path}: a cell such as {labels[row]!r} was read as several sites")
     latest = np.full(len(roster.sites.ids), starts.min())
-    np.maximum.at(latest, sites[rows], starts[rows])
-    if len(ongoing := rows[np.isnat(stops[rows])]):
-        for row in ongoing[starts[ongoing] < latest[sites[ongoing]]][:1]:
-            raise table.error(row, end, "the end is missing, though the site has a later outage")
+    np.maximum.at(latest, sites, starts[rows])
+    if len(ongoing := np.unique(rows[np.isnat(stops[rows])])):
+        if len(stale := rows[np.isnat(stops[rows]) & (starts[rows] < latest[sites])]):
+            cause = "the end is missing, though the site has a later outage"
+            raise table.unreadable(np.isin(np.arange(len(table)), stale), end, cause)
         last = np.nanmax(np.concatenate([starts + SECOND, stops]))
         stops[ongoing] = max(last, np.datetime64(rules.stop, "s")) if rules.stop else last
         lines = ", ".join(str(table.body.lines[row]) for row in ongoing[:10])
         warn(f"{table.source.path}, row {lines}: an outage with no end was taken as still going on")
-    # An outage too short to measure still marks its period.
-    return Outages(rows, sites[rows], starts[rows], np.maximum(stops, starts + SECOND)[rows])
+    return Outages(rows, sites, starts[rows], stops[rows])
+
+
+def _sites_in(label: str, index: IdIndex, rules: HistoryRules) -> list[int]:
+    """Unless the rules say so, a list has only sites: 'Portland, Maine' is not 'Portland'."""
+    own = re.escape(rules.id_separator or "\n")
+    for marks in ("\n", own, r"[;,/|&+]| and ", r"[;,/|&+ ]"):
+        found = {index.find(part.strip()) for part in re.split(marks, label) if part.strip()}
+        sites = sorted(site for site in found if site is not None)
+        if sites and (None not in found or (marks == own and rules.unknown_ids == "ignore")):
+            return sites
+    return []
 
 
 def read_log(table: Table, rules: HistoryRules, roster: Roster) -> tuple[Records, np.ndarray]:
@@ -75,10 +97,8 @@ def read_log(table: Table, rules: HistoryRules, roster: Roster) -> tuple[Records
     inside = (outages.stops > covered[0]) & (outages.starts < covered[-1])
     if not inside.any():
         raise source.error(f"no outage falls between {key}.from and {key}.to")
-    if not inside.all():
-        warn(
-            f"{source.path}: outages outside {key}.from and .to were left out: {(~inside).sum():,}"
-        )
+    outside = np.isin(np.arange(len(table)), outages.rows[~inside])
+    table.leave_out(outside, f"outages outside {key}.from and {key}.to")
     bounds = covered.astype(np.int64)
     status = np.ones((len(edges) - 1, len(roster.sites.ids)), np.int8)
     for site in np.unique(outages.sites):
@@ -125,7 +145,7 @@ def _is_outage(table: Table, rules: HistoryRules) -> np.ndarray:
             or all(truth_of(text) is not None for text in texts)
         ):
             states = read_status(table, [state[0]], state[1], rules)[:, 0]
-            for row in np.flatnonzero(states < 0)[:1]:
-                raise table.error(row, state[0], "the status is missing")
+            if (states < 0).any():
+                raise table.unreadable(states < 0, state[0], "the status is missing")
             return states == DOWN
     return np.ones(len(table), bool)

@@ -5,15 +5,20 @@ from datetime import time, timedelta
 
 import numpy as np
 
-from drtsp._readers.histories.periods import DAY
+from drtsp._errors import warn
+from drtsp._readers.histories.periods import DAY, SECOND
+from drtsp._readers.tables.date_formats import parse_stamp
 from drtsp._readers.tables.dates import read_dates
-from drtsp._readers.tables.names import Cell, text_of, words_of
+from drtsp._readers.tables.names import Cell, header_key, text_of, words_of
 from drtsp._readers.tables.numbers import is_missing
 from drtsp._readers.tables.source import HistoryRules
 from drtsp._readers.tables.synonyms import HISTORY
 from drtsp._readers.tables.table import Table
 
 _SECONDS = {"day": 86_400, "hour": 3600, "hr": 3600, "h": 3600, "minute": 60, "min": 60}
+_SECONDS |= {"second": 1, "sec": 1}
+_CLOCK = re.compile(r"(?:^|T| )(\d\d?:\d\d.*)")
+_MIDNIGHT = re.compile(r"0?0:00(:00(\.0+)?)?|12:00(:00)? ?am", re.IGNORECASE)
 
 
 def read_intervals(table: Table, rules: HistoryRules) -> tuple[np.ndarray, np.ndarray, int]:
@@ -25,26 +30,33 @@ def read_intervals(table: Table, rules: HistoryRules) -> tuple[np.ndarray, np.nd
         raise table.no_column("start")
     end = None if "duration" in table.source.columns else table.take("end", *HISTORY["end"])
     if end is not None:
-        first, last = read_dates(
-            table,
-            [_with_clock(table, start, "start"), _with_clock(table, end, "end")],
-            [start, end],
-        )
+        cells = [_with_clock(table, start, "start"), _with_clock(table, end, "end")]
+        first, last = read_dates(table, cells, [start, end])
+        table.warn_of_unread("columns.start_time or .end_time", _is_clock, cells=True)
         whole_day = (last.days > 0) & (rules.end_date == "inclusive")
-        if table.body.sheet and (last.days == 0).any():
+        times = np.concatenate([first.instants, last.instants[~np.isnat(last.instants)]])
+        if (last.days == 0).any() and (times == times.astype("datetime64[D]")).all():
+            # A data frame writes every date so. Else an outage within a day would have no length.
+            warn(f"{table.source.path}: every time is midnight, so a later end date is exclusive")
+            whole_day |= last.instants == first.instants
+        elif table.body.sheet and (last.days == 0).any():
             # A workbook cannot tell midnight from no time at all, and these ends have times.
             whole_day &= last.instants <= first.instants
         backwards = last.instants < first.instants.astype("datetime64[D]")
-        stops = last.instants + (whole_day & ~backwards) * last.days * DAY
+        stops = last.instants + (whole_day & ~backwards) * np.maximum(last.days, 1) * DAY
         if _is_clock(table.cells(end)[0]):
             stops = stops + (stops < first.instants) * DAY  # 22:00 to 02:00 ends the next day.
         return first.instants, stops, end
     (first,) = read_dates(table, [_with_clock(table, start, "start")], [start])
-    if (duration := table.take("duration", *HISTORY["duration"])) is not None:
-        return first.instants, first.instants + _durations(table, duration), duration
+    duration = table.take("duration", *HISTORY["duration"])
+    table.warn_of_unread("columns.start_time", _is_clock, cells=True)
+    if duration is not None:
+        return first.instants, first.instants + _durations(table, duration, rules), duration
     if rules.layout != "log":
         raise table.no_column("end")
-    return first.instants, first.instants + first.days * DAY, start
+    table.warn_of_unused("duration", "end")
+    # Without an end, an instant still marks its period.
+    return first.instants, first.instants + np.maximum(first.days * DAY, SECOND), start
 
 
 def _is_clock(cell: Cell) -> bool:
@@ -53,22 +65,29 @@ def _is_clock(cell: Cell) -> bool:
 
 def _with_clock(table: Table, column: int, name: str) -> list[Cell]:
     """The dates, joined with their times of day if those have a column of their own."""
-    clock = table.find(f"{name} time", [f"{name} hour"])
+    # 'Date lost' has its time under 'Time lost'.
+    header = header_key(table.header[column])
+    twins = {re.sub(r"\b(date|day)\b", word, header) for word in ("time", "clock")} - {header}
+    clock = table.find(f"{name}_time", *HISTORY[f"{name}_time"], sorted(twins))
     if _is_clock(table.cells(column)[0]):
         day = table.take("date", *HISTORY["date"], *HISTORY["start"][:1])
         column, clock = (column, None) if day is None else (day, column)
     if clock is None or clock == column:
         return table.cells(column)
     table.used[clock] = f"{name} time"
-    return [
-        day
-        if is_missing(day) or is_missing(hour) or ":" in text_of(day)
-        else f"{text_of(day)} {text_of(hour)}"
-        for day, hour in zip(table.cells(column), table.cells(clock), strict=True)
-    ]
+    joined: list[Cell] = []
+    for row, (date, hour) in enumerate(zip(table.cells(column), table.texts(clock), strict=True)):
+        own, given = _CLOCK.search(text := text_of(date)), _CLOCK.search(hour)
+        stamp = f"{text[: own.start()] if own else text} {given[1] if given else hour}"
+        has_own = own and given and not _MIDNIGHT.fullmatch(own[1])
+        if has_own and parse_stamp(date) != parse_stamp(stamp):
+            cure = f"to keep that one, set {table.source.key}.columns.{name}_time to null"
+            raise table.error(row, clock, f"{text!r} has another time; {cure}")
+        joined.append(date if is_missing(date) or is_missing(hour) else stamp)
+    return joined
 
 
-def _durations(table: Table, column: int) -> np.ndarray:
+def _durations(table: Table, column: int, rules: HistoryRules) -> np.ndarray:
     cells = table.cells(column)
     if all(isinstance(cell, time | timedelta) for cell in cells):
         spans = [
@@ -76,10 +95,11 @@ def _durations(table: Table, column: int) -> np.ndarray:
             for cell in cells
         ]
         return np.array(spans, "timedelta64[s]")
-    words = words_of(f"{table.header[column]} {text_of(cells[0])}")
+    words = words_of(rules.duration_unit or re.sub(r"(?=[A-Z][a-z])", " ", table.header[column]))
     units = {_SECONDS[unit] for word in words if (unit := word.removesuffix("s")) in _SECONDS}
     if len(units) != 1:
         raise table.header_error(
-            f"the column {table.header[column]!r} needs a unit in its name: days, hours or minutes"
+            f"the column {table.header[column]!r} needs a unit in its name; "
+            f"set {table.source.key}.duration_unit to days, hours, minutes or seconds"
         )
-    return (table.numbers(column, 0, 1e8) * units.pop()).round().astype("timedelta64[s]")
+    return np.ceil((table.numbers(column, 0, 1e8) * units.pop()).round(3)).astype("timedelta64[s]")

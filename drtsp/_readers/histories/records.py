@@ -30,6 +30,7 @@ class Records:
     origin: np.ndarray
     blame: Blame
     weights: np.ndarray | None = None
+    origin_of_row: np.ndarray | None = None  # The record that each row of the table went into.
 
     def only(self, rows: np.ndarray) -> "Records":
         parts = ("times", "status", "demand", "origin", "weights")

@@ -1,11 +1,13 @@
 """The sites and customers that a history may speak of."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
+from drtsp._errors import warn
 from drtsp._readers.limits import MAX_CELLS, MAX_OBSERVATIONS
-from drtsp._readers.tables.names import IdIndex, nearest
+from drtsp._readers.tables.names import IdIndex, nearest, some
 from drtsp._readers.tables.source import HistoryRules, Source
 from drtsp._readers.tables.synonyms import HISTORY
 from drtsp._readers.tables.table import Table
@@ -38,25 +40,35 @@ def id_column(table: Table, *roles: str) -> int | None:
     return None
 
 
-def positions_of(
-    table: Table, column: int, index: IdIndex, what: str, rules: HistoryRules, needed: np.ndarray
-) -> np.ndarray:
-    """Each row's place among the ids, or -1. Only a row that is `needed` must have one."""
+def positions_of(table: Table, column: int, index: IdIndex) -> np.ndarray:
+    """Each row's place among the ids, or -1."""
     labels = table.texts(column)
     known = {label: index.find(label) for label in set(labels)}
-    positions = np.array([-1 if (found := known[label]) is None else found for label in labels])
-    for row in np.flatnonzero((positions < 0) & needed).tolist():
+    return np.array([-1 if (found := known[label]) is None else found for label in labels])
+
+
+def leave_out_unknown(
+    table: Table, column: int, unknown: np.ndarray, index: IdIndex, what: str, rules: HistoryRules
+) -> None:
+    """Count the rows whose ids the instance lacks, if the rules allow for them."""
+    labels = np.array(table.texts(column), object)
+    if not (unknown := unknown & ~table.unused_rows).any():
+        return
+    row = int(unknown.argmax())
+    if rules.unknown_ids == "stop":
         if not labels[row]:
-            raise table.error(row, column, "the id is empty")
-        if rules.unknown_ids == "stop":
-            raise table.error(
-                row,
-                column,
-                f"{labels[row]!r} is not one of the {what}s (set {table.source.key}.unknown_ids to "
-                "ignore, to leave such rows out)"
-                + nearest(labels[row], [*index.ids, *index.names]),
-            )
-    if needed.any() and (positions < 0).all():
+            raise table.unreadable(unknown & (labels == ""), column, "the id is empty")
+        raise table.error(
+            row,
+            column,
+            f"{labels[row]!r} is not one of the {what}s (set {table.source.key}.unknown_ids to "
+            "ignore, to leave such rows out)" + nearest(labels[row], [*index.ids, *index.names]),
+        )
+    if unknown.all():
         raise table.error(0, column, f"no row names one of the {what}s")
-    table.used[column] = what
-    return positions
+    strangers = list(dict.fromkeys(labels[unknown]))
+    table.leave_out(unknown, f"{some(strangers)}, which are not among the {what}s")
+    lists = [text for text in strangers if {*map(index.find, re.split(r"\W+", text))} - {None}]
+    if lists and not rules.id_separator:
+        cure = f"if a log's cells list several, set {table.source.key}.id_separator"
+        warn(f"{table.source.path}: left out {some(lists, 3)}, though part is a {what}; {cure}")

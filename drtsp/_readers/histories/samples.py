@@ -21,7 +21,7 @@ from drtsp._readers.histories.status import DOWN, WORKING
 from drtsp._readers.histories.wide_history import KINDS, labelled_columns, read_wide
 from drtsp._readers.tables.names import some
 from drtsp._readers.tables.reading import Reading, reading_of
-from drtsp._readers.tables.source import HistoryRules, Source
+from drtsp._readers.tables.source import ColumnError, HistoryRules, Source
 from drtsp._readers.tables.synonyms import HISTORY, all_names
 from drtsp._readers.tables.table import Table, read_table
 
@@ -36,16 +36,13 @@ _LAYOUTS = {
 
 @dataclass(frozen=True)
 class Observations:
-    """(N, S) booleans `up`, and (N, T) `demand` if the file has it; oldest first if `dated`.
-
-    (N,) `weights` are as the file writes them, and need not sum to 1.
-    """
+    """(N, S) booleans `up`, and (N, T) `demand` if the file has it; oldest first if `dated`."""
 
     up: np.ndarray
     demand: np.ndarray | None
     readings: list[Reading] = field(default_factory=list)
     dated: bool = False
-    weights: np.ndarray | None = None
+    weights: np.ndarray | None = None  # (N,), as the file writes them.
 
 
 def read_observations(
@@ -63,7 +60,9 @@ def read_observations(
     if not whole.any():
         raise source.error("every observation has a missing value, so all were skipped")
     if not whole.all():
-        warn(f"{source.path}: skipped {(~whole).sum():,} of {len(whole):,} observations with gaps")
+        skipped = f"skipped {(~whole).sum():,} of {len(whole):,} observations with gaps"
+        warn(f"{source.path}: {skipped}")
+        readings[0].left_out.append(f"{source.path.name}: {skipped}")
         records = records.only(whole)
     if records.weights is not None and not records.weights.any():
         raise source.error("every observation that is kept has a weight of 0")
@@ -102,7 +101,8 @@ def layout_of(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
         return rules.layout
     if labelled_columns(table, roster, "demand" if demand_only else "status"):
         return "wide"
-    has = {name for name in ("start", "end", "duration", "demand") if _has(table, name)}
+    names = ("start", "end", "duration", "demand")
+    has = {name for name in names if table.find(name, *HISTORY[name]) is not None}
     if id_column(table, "site", "customer") is None and not has & {"start", "end"}:
         return "wide"
     if demand_only or not has - {"demand"}:
@@ -115,17 +115,20 @@ def layout_of(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
     return "log"
 
 
-def _has(table: Table, name: str) -> bool:
-    return table.find(name, *HISTORY[name]) is not None
-
-
 def _read(
     source: Source, rules: HistoryRules, roster: Roster, edges: np.ndarray | None = None
 ) -> tuple[Records, np.ndarray | None, Reading]:
     """Records whose only gaps are those to skip. With `edges`, the demands of those periods."""
-    demand_only = edges is not None
-    key = source.key.removesuffix(".demand_history")
+    demand_only = edges is not None or rules.holds == "demand"
     table = read_history_table(source, roster, demand_only)
+    records, edges, note = table.read(lambda: _records(table, rules, roster, edges, demand_only))
+    return records, edges, reading_of(table, note)
+
+
+def _records(
+    table: Table, rules: HistoryRules, roster: Roster, edges: np.ndarray | None, demand_only: bool
+) -> tuple[Records, np.ndarray | None, str]:
+    source, key = table.source, table.source.key.removesuffix(".demand_history")
     layout = layout_of(table, rules, roster, demand_only)
     if rules.weights and (layout == "log" or rules.period):
         why = "a log's rows are outages" if layout == "log" else f"{key}.period merges rows"
@@ -135,7 +138,9 @@ def _read(
     if layout == "log":
         records, edges = read_log(table, rules, roster)
         _refuse_impossible_outages(records, roster)
-        return records, edges, reading_of(table, _log_note(rules))
+        share = f"{rules.min_downtime:.0%} or more" if rules.min_downtime else "any part"
+        note = f"an outage log; a site is down in a period if outages fill {share} of it"
+        return records, edges, f"{note}, and an end date without a time is {rules.end_date}"
     if rules.min_downtime and not demand_only:
         raise source.error(f"{key}.min_downtime is for outage logs, and this is {_LAYOUTS[layout]}")
     if layout == "long":
@@ -144,16 +149,16 @@ def _read(
         records = _wide(table, rules, roster, demand_only)
     if rules.missing_status == "previous" and records.status is not None and rules.period:
         records, edges = carried_into_periods(records, rules, roster)
-    records = _within_dates(records, rules, key)
-    if demand_only and edges is not None and records.times is not None:
-        records = records.only((records.times >= edges[0]) & (records.times < edges[-1]))
+    records = _within(records, rules, key, edges if demand_only else None)
+    outside = ~np.isin(np.asarray(records.origin_of_row), records.origin)
+    table.leave_out(outside, f"dated outside the time from {key}.from to {key}.to")
     _refuse_impossible_outages(records, roster)
     records = filled(records, rules, key)
     if rules.period and records.times is not None:
         if edges is None:
             edges = edges_for(rules, records.times[0], records.times[-1], source, roster)
         records = filled(by_period(records, edges, roster, source), rules, key)
-    return records, edges, reading_of(table, _LAYOUTS[layout])
+    return records, edges, _LAYOUTS[layout]
 
 
 def _wide(table: Table, rules: HistoryRules, roster: Roster, demand_only: bool) -> Records:
@@ -163,23 +168,22 @@ def _wide(table: Table, rules: HistoryRules, roster: Roster, demand_only: bool) 
             f"expected columns such as 'up_{roster.sites.ids[0]}' and "
             f"'demand_{roster.customers.ids[0]}'; or date, site and status or demand; or site, "
             f"start and end. The file has {some(table.header, 8)}; {table.source.key}.columns "
-            "can say which is which"
+            f"can say which is which, and {table.source.key}.holds that bare ids head demands",
+            ColumnError,
         )
     records = read_wide(table, columns, rules, roster)
     return replace(records, status=None) if demand_only else records
 
 
-def _within_dates(records: Records, rules: HistoryRules, key: str) -> Records:
-    if records.times is None or not (rules.start or rules.stop):
-        return records
-    inside = np.ones(len(records.times), bool)
-    if rules.start:
-        inside &= records.times >= np.datetime64(rules.start)
-    if rules.stop:
-        inside &= records.times < np.datetime64(rules.stop)
-    if not inside.any():
-        raise records.source.error(f"nothing is dated between {key}.from and {key}.to")
-    return records.only(inside)
+def _within(dated: Records, rules: HistoryRules, key: str, edges: np.ndarray | None) -> Records:
+    if dated.times is None:
+        return dated
+    first, stop = np.datetime64(rules.start or "1000"), np.datetime64(rules.stop or "9000")
+    if not (inside := (dated.times >= first) & (dated.times < stop)).any():
+        raise dated.source.error(f"nothing is dated between {key}.from and {key}.to")
+    if edges is not None:
+        inside &= (dated.times >= edges[0]) & (dated.times < edges[-1])
+    return dated.only(inside)
 
 
 def _refuse_impossible_outages(records: Records, roster: Roster) -> None:
@@ -187,11 +191,3 @@ def _refuse_impossible_outages(records: Records, roster: Roster) -> None:
         for row, site in np.argwhere((records.status == DOWN) & ~roster.can_fail)[:1]:
             cause = f"{roster.sites.ids[site]!r} is down, but the sites table says it cannot fail"
             raise records.blame(records.origin[row], "status", site, cause)
-
-
-def _log_note(rules: HistoryRules) -> str:
-    share = f"{rules.min_downtime:.0%} or more" if rules.min_downtime else "any part"
-    return (
-        f"an outage log; a site is down in a period if outages fill {share} of it, "
-        f"and an end date without a time is {rules.end_date}"
-    )

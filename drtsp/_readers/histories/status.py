@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from drtsp._errors import warn
 from drtsp._readers.tables.names import Cell, header_key, text_of
 from drtsp._readers.tables.numbers import is_missing, truth_of
 from drtsp._readers.tables.source import HistoryRules
@@ -33,16 +32,11 @@ def status_column(table: Table) -> tuple[int, str] | None:
 
 def warn_of_unread_status(table: Table) -> None:
     """Without a status every site works, which a header in another language should not cause."""
-    unread = [n for n, name in enumerate(table.meanings()) if name and n not in table.used]
-    for position in unread[:20]:
-        texts = set(map(text_of, set(table.cells(position)))) - {""}
-        if len(texts) > 1 and all(
-            header_key(t) in _WORDS or truth_of(t) is not None for t in texts
-        ):
-            warn(
-                f"{table.source.path}: every site was taken to work; if {table.header[position]!r} "
-                f"is a status, set {table.source.key}.columns.status"
-            )
+    table.warn_of_unread(
+        "columns.status",
+        lambda text: header_key(text) in _WORDS or truth_of(text) is not None,
+        True,
+    )
 
 
 def read_status(
@@ -69,13 +63,15 @@ def read_status(
             return WORKING if truth == (one_means == "working") else DOWN
         if truth is not None:
             cause = f"{text!r} could mean working or down; set {key}.one_means to working or down"
-        elif any(char.isalpha() for char in text):
+            raise table.error(cells.index(cell), position, cause)
+        if any(char.isalpha() for char in text):
             cause = (
                 f"{text!r} is not a known status; add it to {key}.status_words as working or down"
             )
         else:
             cause = f"{text} is neither 0 nor 1; a site is working or it is down"
-        raise table.error(cells.index(cell), position, cause)
+            cause += f"; if the file has only demands, set {key}.holds to demand"
+        raise table.unreadable(np.array([other == cell for other in cells]), position, cause)
 
     states = np.empty((len(table), len(positions)), np.int8)
     for index, cells in enumerate(table.body.columns(positions)):

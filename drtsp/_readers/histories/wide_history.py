@@ -80,7 +80,8 @@ def read_wide(table: Table, columns: Labelled, rules: HistoryRules, roster: Rost
         return table.error(row, positions[kind][index], cause)
 
     times = _times(table, rules)
-    records = Records(table.source, times, status, demand, np.arange(len(table)), blame, weights)
+    rows = np.arange(len(table))
+    records = Records(table.source, times, status, demand, rows, blame, weights, rows)
     return records if times is None else records.only(np.argsort(times, kind="stable"))
 
 
@@ -107,7 +108,7 @@ def _warn_of_unread_columns(table: Table, roster: Roster, everything_found: bool
         words = words_of(header)
         return any(roster.sites.find(word) is not None for word in words[:1] + words[-1:])
 
-    unread = [name for n, name in enumerate(table.meanings()) if n not in table.used]
+    unread = table.unread().values()
     doubtful = [name for name in unread if _PREFIXED.fullmatch(name)]
     if not everything_found and 2 * len(alike := list(filter(names_a_site, unread))) > len(
         roster.sites.ids

@@ -28,10 +28,10 @@ def read_degrees(table: Table, column: int, hemispheres: str) -> np.ndarray:
         sign = match[1] + match[5] if match else "?"
         if not match or sign not in ("", "-", *hemispheres):
             cause = f"{text!r} is not in degrees {hemispheres[0]} or {hemispheres[1]}"
-            raise table.error(row, column, cause)
+            raise table.unreadable(np.array(texts) == text, column, cause)
         parts = [float((part or "0").replace(",", ".")) for part in match.groups()[1:4]]
         if parts[0] > _LIMIT or max(parts[1:]) >= 60:
-            raise table.error(row, column, f"{text!r} is out of range")
+            raise table.unreadable(np.array(texts) == text, column, f"{text!r} is out of range")
         size = parts[0] + parts[1] / 60 + parts[2] / 3600
         values[row] = -size if sign in ("-", hemispheres[1]) else size
     return values
@@ -39,12 +39,12 @@ def read_degrees(table: Table, column: int, hemispheres: str) -> np.ndarray:
 
 def read_pairs(table: Table, column: int) -> np.ndarray:
     """(S, 2) as (lon, lat), from cells such as '48.137, 11.576' that a map gives latitude first."""
-    points = np.empty((len(table), 2))
-    for row, text in enumerate(table.texts(column)):
-        if not (match := _PAIR.fullmatch(text)):
-            raise table.error(row, column, f"{text!r} is not a pair such as 48.137, 11.576")
-        points[row] = float(match[2]), float(match[1])
-    return points
+    texts = table.texts(column)
+    matches = [_PAIR.fullmatch(text) for text in texts]
+    if (bad := np.array([match is None for match in matches])).any():
+        cause = f"{texts[bad.argmax()]!r} is not a pair such as 48.137, 11.576"
+        raise table.unreadable(bad, column, cause)
+    return np.array([(float(match[2]), float(match[1])) for match in matches if match])
 
 
 def warn_if_swapped(where: str, ids: list[str], points: np.ndarray) -> None:

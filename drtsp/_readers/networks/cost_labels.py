@@ -1,5 +1,7 @@
 """The ids in a table of costs, in either of its layouts."""
 
+import numpy as np
+
 from drtsp._errors import warn
 from drtsp._readers.limits import check_network_size
 from drtsp._readers.networks.sites import Places
@@ -20,33 +22,27 @@ def customer_index(labels: list[str], sites: Places, customers: Places | None) -
 def checked_customers(
     table: Table, labels: list[str], site_labels: list[str], sites: Places, customers: Places | None
 ) -> IdIndex:
-    index = customer_index(labels, sites, customers)
-    if not customers:
-        _refuse_unlisted_customers(table, labels, site_labels, index)
-    check_network_size(table.source, len(sites.ids), len(index.ids))
-    return index
-
-
-def _refuse_unlisted_customers(
-    table: Table, labels: list[str], site_labels: list[str], index: IdIndex
-) -> None:
     """Customers 1 to 20 of sites 1 to 5 must not shrink to the five whose ids are also sites."""
-    others = set(site_labels)
-    extra = [
-        label
-        for label in dict.fromkeys(labels)
-        if label and index.find(label) is None and label not in others
-    ]
-    if extra:
+    index, known = customer_index(labels, sites, customers), {"", *site_labels}
+    extra = [id_ for id_ in dict.fromkeys(labels) if id_ not in known and index.find(id_) is None]
+    if extra and not customers:
         raise table.source.error(
             f"some customers have the ids of sites, but {some(extra)} do not; "
             "list the customers in instance.customers"
         )
+    check_network_size(table.source, len(sites.ids), len(index.ids))
+    return index
 
 
-def warn_of_strangers(table: Table, labels: list[str], index: IdIndex, what: str) -> None:
-    if unknown := [label for label in dict.fromkeys(labels) if label and index.find(label) is None]:
-        warn(f"{table.source.path}: left out {some(unknown)}, which are not among the {what}")
+def count_strangers(
+    table: Table, labels: list[str], index: IdIndex, what: str, of_rows: bool = True
+) -> None:
+    unknown = dict.fromkeys(text for text in dict.fromkeys(labels) if index.find(text) is None)
+    reason = f"{some(list(unknown))}, which are not among the {what}"
+    if of_rows:
+        table.leave_out(np.array([label in unknown for label in labels]), reason)
+    elif named := [label for label in unknown if label]:
+        warn(f"{table.source.path}: left out {some(named)}, which are not among the {what}")
 
 
 def no_cost(source: Source) -> str:

@@ -4,9 +4,9 @@ import numpy as np
 
 from drtsp._readers.networks.cost_labels import (
     checked_customers,
+    count_strangers,
     customer_index,
     no_cost,
-    warn_of_strangers,
 )
 from drtsp._readers.networks.sites import Places
 from drtsp._readers.tables.margins import SUMMARY
@@ -22,15 +22,10 @@ _MARGINS = {
 
 
 def read_matrix(
-    table: Table,
-    site_index: IdIndex,
-    sites: Places,
-    customers: Places | None,
-    rows: str | None,
-    missing: str | None,
+    table: Table, sites: Places, customers: Places | None, rows: str | None, missing: str | None
 ) -> tuple[list[str], np.ndarray, str]:
     """The customers, their (T, S) costs with NaN for a gap, and which way round the matrix was."""
-    label = _label_column(table, sites, customers)
+    label, site_index = _label_column(table, sites, customers), IdIndex(sites.ids, sites.names)
     listed = {*sites.ids, *(customers.ids if customers else ())}
     down = table.texts(label)
     across = [
@@ -56,8 +51,6 @@ def read_matrix(
     other = "sites" if way == "customers" else "customers"
     row_of = _locate(table, down, row_ids, way, label)
     column_of = _locate(table, across, column_ids, other, None)
-    warn_of_strangers(table, customer_labels, index, "customers")
-    warn_of_strangers(table, site_labels, site_index, "sites")
     table.used |= {label: f"ids of {way}"} | dict.fromkeys(column_of, "cost")
     values = table.matrix(column_of, least=0, gaps=True)[row_of]
     if not missing:
@@ -68,12 +61,14 @@ def read_matrix(
     corner = synonym_key(table.header[label])
     if fits_both and corner not in map(synonym_key, all_names(COSTS, ["customer"])):
         if corner in ("from", "fromto", "origin") or (customers and corner.startswith("site")):
-            return read_matrix(table, site_index, sites, customers, "sites", missing)
+            return read_matrix(table, sites, customers, "sites", missing)
         if not _is_symmetric(values, row_ids, column_ids, missing):
             raise table.header_error(
                 "the labels fit both ways, and the costs differ by direction; "
                 f"set {table.source.key}.rows to customers or to sites"
             )
+    count_strangers(table, down, row_ids, way)
+    count_strangers(table, across, column_ids, other, of_rows=False)
     return list(index.ids), values if way == "customers" else values.T, f"the rows are {way}"
 
 

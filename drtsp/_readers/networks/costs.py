@@ -5,14 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from drtsp._errors import warn
-from drtsp._readers.networks.cost_labels import (
-    checked_customers,
-    no_cost,
-    warn_of_strangers,
-)
+from drtsp._readers.networks.cost_labels import checked_customers, count_strangers, no_cost
 from drtsp._readers.networks.cost_matrix import read_matrix
 from drtsp._readers.networks.sites import Places
-from drtsp._readers.tables.names import IdIndex, nearest
+from drtsp._readers.tables.names import IdIndex, filled_texts, nearest
 from drtsp._readers.tables.reading import Reading, reading_of
 from drtsp._readers.tables.source import Source
 from drtsp._readers.tables.synonyms import COSTS, all_names
@@ -34,6 +30,7 @@ def read_costs(
     customers: Places | None,
     rows: str | None = None,
     missing: str | None = None,
+    duplicates: str = "stop",
 ) -> Costs:
     """Without `customers`, they are the sites, or else whatever the file labels in their place."""
     labels = [
@@ -48,11 +45,11 @@ def read_costs(
         topic="cost|distance|matrix|rate",
     )
     table.check_mapping(list(COSTS))
-    site_index = IdIndex(sites.ids, sites.names)
-    if all(table.find(name, *COSTS[name]) is not None for name in COSTS):
-        ids, values, note = _from_pairs(table, site_index, sites, customers, missing)
+    if lists_pairs(table, labels):
+        ids, values, note = table.read(lambda: _pairs(table, sites, customers, missing, duplicates))
+        table.warn_of_unused("cost")
     else:
-        ids, values, note = read_matrix(table, site_index, sites, customers, rows, missing)
+        ids, values, note = read_matrix(table, sites, customers, rows, missing)
     customers_are_sites = customers is None and ids == sites.ids
     if missing == "mirror" and not customers_are_sites:
         raise source.error(f"{source.key}.missing is mirror, but the customers are not the sites")
@@ -67,8 +64,19 @@ def read_costs(
     return Costs(ids, np.where(np.isnan(values), np.inf, values), reading_of(table, note))
 
 
-def _from_pairs(
-    table: Table, site_index: IdIndex, sites: Places, customers: Places | None, missing: str | None
+def lists_pairs(table: Table, labels: list[str]) -> bool:
+    """A matrix has ids in its header, or else each site just once in a column."""
+    found = [table.find(name, *COSTS[name]) is not None for name in COSTS]
+    known = IdIndex(list(dict.fromkeys(labels)))
+    if all(found) or any(known.find(name) is not None for name in table.header):
+        return all(found)
+    columns = map(filled_texts, table.body.columns(range(min(len(table.header), 5))))
+    ids = [[text for text in texts if known.find(text) is not None] for texts in columns]
+    return sum(found) > 1 or len(most := max(ids, key=len)) > len(set(most))
+
+
+def _pairs(
+    table: Table, sites: Places, customers: Places | None, missing: str | None, duplicates: str
 ) -> tuple[list[str], np.ndarray, str]:
     site, customer, cost = (table.require(name, *COSTS[name]) for name in COSTS)
     site_labels, customer_labels = table.texts(site), table.texts(customer)
@@ -76,25 +84,29 @@ def _from_pairs(
     found = []
     for column, labels, ids, what in (
         (customer, customer_labels, index, "customers"),
-        (site, site_labels, site_index, "sites"),
+        (site, site_labels, IdIndex(sites.ids, sites.names), "sites"),
     ):
         positions = {label: ids.find(label) for label in dict.fromkeys(labels)}
-        for label, position in positions.items():
-            # A misspelt id would otherwise pass for a pair that cannot be served.
-            if position is None and (missing or not label):
-                cause = f"{label!r} is not among the {what}{nearest(label, ids.ids)}"
-                raise table.error(labels.index(label), column, cause)
-        warn_of_strangers(table, labels, ids, what)
+        unknown = np.array([positions[label] is None for label in labels])
+        # A misspelt id would otherwise pass for a pair that cannot be served.
+        if (bad := unknown if missing else np.array(labels) == "").any():
+            label = labels[bad.argmax()]
+            cause = f"{label!r} is not among the {what}{nearest(label, ids.ids)}"
+            raise table.unreadable(bad, column, cause)
+        count_strangers(table, labels, ids, what)
         found.append([positions[label] for label in labels])
     values = np.full((len(index.ids), len(sites.ids)), np.nan)
     amounts = table.numbers(cost, least=0, gaps=True)
-    for row, (t, s, amount) in enumerate(zip(*found, amounts, strict=True)):
-        if t is None or s is None or np.isnan(amount):
-            continue
-        if not np.isnan(values[t, s]) and values[t, s] != amount:
-            cause = (
-                f"{site_labels[row]!r} to {customer_labels[row]!r} already costs {values[t, s]:g}"
-            )
-            raise table.error(row, cost, cause)
-        values[t, s] = amount
+    table.leave_out(np.isnan(amounts), "no cost is given")
+    again = np.zeros(len(table), bool)
+    for row in np.argsort(amounts, kind="stable").tolist():
+        t, s = found[0][row], found[1][row]
+        if not table.unused_rows[row]:
+            again[row] = not np.isnan(values[t, s])
+            values[t, s] = values[t, s] if again[row] else amounts[row]
+        if again[row] and values[t, s] != amounts[row] and duplicates == "stop":
+            lane, key = f"{site_labels[row]!r} to {customer_labels[row]!r}", table.source.key
+            cure = f"set {key}.duplicates to cheapest, or choose rows with {key}.where"
+            raise table.error(row, cost, f"{lane} already costs {values[t, s]:g}; {cure}")
+    table.leave_out(again, "another row has the same lane at no higher cost")
     return list(index.ids), values, "one row for each pair"

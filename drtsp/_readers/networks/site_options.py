@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable
+from copy import copy
 
 import numpy as np
 
 from drtsp._errors import warn
 from drtsp._readers.tables.names import Cell, folded, header_key, synonym_key, text_of
 from drtsp._readers.tables.numbers import truth_of
-from drtsp._readers.tables.synonyms import SITE_OPTIONS, SITES, all_names
+from drtsp._readers.tables.synonyms import SITE_OPTIONS, SITES, all_names, is_like
 from drtsp._readers.tables.table import Table
 
 MARKS = ("required", "excluded", "rule")
@@ -20,25 +21,17 @@ _RULES = (
     | dict.fromkeys(["excluded", "exclude", "forbidden", "must close", "force closed"], "excluded")
     | dict.fromkeys(["optional", "candidate", "consider", "potential", "free"], "optional")
 )
-# Enough to ask the user about a column, and too little to read it.
-_HINTS = {
-    "capacity": ("capacit", "capacid", "kapazit"),
-    "handling_cost": ("handling", "variable cost"),
-}
 
 
 def read_capacity(table: Table) -> np.ndarray:
     """(S,) capacities, with inf for an empty cell or a word such as 'unlimited'."""
     column = table.require("capacity", *SITE_OPTIONS["capacity"])
-    texts = table.texts(column)
     # A workbook's failed formula reads as an empty cell, so there one is worth a warning.
-    unlimited = _UNLIMITED if table.body.sheet else ("", *_UNLIMITED)
-    rows = [row for row, text in enumerate(texts) if folded(text) not in unlimited]
-    capacity = np.full(len(table), math.inf)
-    if rows:
-        numbers = Table(table.source, table.header, table.body.keeping(rows))
-        numbers.used = table.used
-        capacity[rows] = numbers.numbers(column, least=0, gaps=True)
+    words = _UNLIMITED if table.body.sheet else ("", *_UNLIMITED)
+    unlimited = np.array([folded(text) in words for text in table.texts(column)])
+    limits = copy(table)
+    limits.body = table.body.without(_UNLIMITED)
+    capacity = np.where(unlimited, math.inf, limits.numbers(column, least=0, gaps=True))
     return _filled(table, column, capacity, math.inf, "unlimited")
 
 
@@ -108,10 +101,9 @@ def _candidates(table: Table, name: str) -> Iterable[int]:
     if header_key(name) in map(header_key, table.source.columns):
         mapped = table.find(name)
         return [] if mapped is None else [mapped]
-    free = [n for n, header in enumerate(table.meanings()) if header and n not in table.used]
+    free = table.unread()
     named = [n for n in free if is_called(table.header[n], name)]
-    hints = _HINTS.get(name, ())
-    hinted = [n for n in free if any(hint in header_key(table.header[n]) for hint in hints)]
+    hinted = [n for n in free if name != "fixed_cost" and is_like(table.header[n], name)]
     return [column for column in named + hinted if _shows(table, name, column)]
 
 

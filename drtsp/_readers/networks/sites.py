@@ -6,16 +6,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from drtsp._errors import InputError, warn
 from drtsp._readers import limits
 from drtsp._readers.networks import site_options, snyder_daskin
 from drtsp._readers.networks.coordinates import read_degrees, read_pairs, warn_if_swapped
 from drtsp._readers.tables.framing import Expected
 from drtsp._readers.tables.names import synonym_key
 from drtsp._readers.tables.reading import Reading, reading_of
-from drtsp._readers.tables.source import Source
-from drtsp._readers.tables.synonyms import CUSTOMERS, SITE_OPTIONS, SITES, Groups, all_names
+from drtsp._readers.tables.source import ColumnError, Source
+from drtsp._readers.tables.synonyms import AREAS, CUSTOMERS, SITE_OPTIONS, SITES, Groups, all_names
 from drtsp._readers.tables.table import Table, frame, read_grid, read_table
+
+_PER_UNIT = r"(?i)(/|\bper\b|_) ?(units?|item|piece|pallet|kg|lb|t|ton|tonne|km|mile)\b"
 
 
 @dataclass(frozen=True)
@@ -68,29 +69,36 @@ def read_sites(
     table = published or table
     limits.check_network_size(source, len(table), 1)
     table.check_mapping([*SITES, *SITE_OPTIONS])
+    sites = table.read(lambda: _sites(table, prefer_degrees, options, fixed_cost))
+    if not published or (points := (places := sites.places).points) is None:
+        return sites
+    if ((points >= 0) & (points <= 1)).all():  # The random instance calls x and y lon and lat.
+        places = replace(places, geographic=False)
+    elif (points[:, 0] > 0).all():
+        places.reading.notes.append(snyder_daskin.WEST_NOTE)
+        places = replace(places, points=points * (-1, 1))
+    return replace(sites, places=places)
+
+
+def _sites(
+    table: Table, degrees: bool, options: Collection[str], fixed_cost: float | None
+) -> Sites:
     cost = _fixed_cost_column(table) if fixed_cost is None else None
     capacity = site_options.read_capacity(table) if "capacity" in options else None
     handling = site_options.read_handling_cost(table) if "handling_cost" in options else None
     required, excluded = site_options.read_marks(table) if "rule" in options else (None, None)
     failable = table.take("can_fail", *SITES["can_fail"])
     chance = table.take("disruption_probability", *SITES["disruption_probability"])
-    places = _places(table, SITES, prefer_degrees)
-    if published and (points := places.points) is not None:
-        if snyder_daskin.is_unit_square(points):
-            places = replace(places, geographic=False)
-        elif (points[:, 0] > 0).all():
-            reading = reading_of(table, snyder_daskin.WEST_NOTE)
-            places = replace(places, points=points * (-1, 1), reading=reading)
+    fixed = np.full(len(table), fixed_cost) if cost is None else table.numbers(cost, least=0)
+    can_fail = None if failable is None else table.flags([failable])[:, 0]
+    probability = None if chance is None else _probabilities(table, chance)
+    places = _places(table, SITES, degrees)
+    unused = site_options.unused_columns(table)
+    # The config's own keys decide on those, and their warnings name the key.
+    table.used |= {n: "" for n, name in enumerate(table.header) if name in unused.values()}
+    table.warn_of_unused("emergency_cost", "disruption_probability", "fixed_cost", "demand")
     return Sites(
-        places,
-        np.full(len(table), fixed_cost) if cost is None else table.numbers(cost, least=0),
-        None if failable is None else table.flags([failable])[:, 0],
-        None if chance is None else _probabilities(table, chance),
-        capacity,
-        handling,
-        required,
-        excluded,
-        site_options.unused_columns(table),
+        places, fixed, can_fail, probability, capacity, handling, required, excluded, unused
     )
 
 
@@ -98,12 +106,12 @@ def _fixed_cost_column(table: Table) -> int:
     """A column 'Rent' is no safe guess beside one called 'Fixed cost 2025'."""
     if (column := table.take("fixed_cost", *SITES["fixed_cost"])) is None:
         cure = "for one cost at every site, set instance.fixed_cost"
-        raise InputError(f"{table.no_column('fixed_cost')}; {cure}")
+        raise ColumnError(f"{table.no_column('fixed_cost')}; {cure}")
     names = table.meanings()
-    if re.search(r"(/|\bper\b) ?unit", names[column], re.IGNORECASE):
-        warn(
-            f"{table.source.path}: {names[column]!r} was taken for the fixed cost; if it is paid "
-            f"for each unit, set {table.source.key}.columns.handling_cost and instance.fixed_cost"
+    if re.search(_PER_UNIT, names[column]) and "fixed" not in names[column].lower():
+        raise table.header_error(
+            f"{names[column]!r} is paid for each unit, so it is no fixed cost; set "
+            f"{table.source.key}.columns.handling_cost to it, and instance.fixed_cost to a number"
         )
     rivals = [name for name in names if "fixed" in name.lower()]
     if rivals and names[column] not in rivals:
@@ -124,7 +132,9 @@ def read_customers(source: Source, prefer_degrees: bool = False) -> Places:
     )
     limits.check_network_size(source, 1, len(table))
     table.check_mapping(list(CUSTOMERS))
-    return _places(table, CUSTOMERS, prefer_degrees)
+    places = table.read(lambda: _places(table, CUSTOMERS, prefer_degrees))
+    table.warn_of_unused("emergency_cost", "demand")
+    return places
 
 
 def _places(table: Table, synonyms: dict[str, Groups], prefer_degrees: bool) -> Places:
@@ -135,7 +145,11 @@ def _places(table: Table, synonyms: dict[str, Groups], prefer_degrees: bool) -> 
     label = table.take("id", *synonyms["id"])
     name = _name_column(table, synonyms["name"], label)
     if label is None and (label := name) is None:
-        raise table.no_column("id")
+        # Data frames and pivot tables leave the header of their labels empty.
+        unnamed = not table.header[0] and any(table.texts(0))
+        label = table.take("id", *AREAS) if synonyms is CUSTOMERS else None
+        if label is None and (label := 0 if unnamed else None) is None:
+            raise table.no_column("id")
     ids = _distinct_ids(table, label)
     names = None
     if name is not None and name != label:
@@ -161,14 +175,16 @@ def _name_column(table: Table, groups: Groups, label: int | None) -> int | None:
 
 
 def _distinct_ids(table: Table, column: int) -> list[str]:
-    rows: dict[str, int] = {}
-    for row, text in enumerate(table.texts(column)):
-        if not text:
-            raise table.error(row, column, "the id is empty")
-        if (first := rows.setdefault(text, row)) != row:
-            cause = f"the id {text!r} is a duplicate of row {table.body.lines[first]}"
-            raise table.error(row, column, cause)
-    return list(rows)
+    texts = table.texts(column)
+    if "" in texts:
+        raise table.unreadable(np.array(texts) == "", column, "the id is empty")
+    first: dict[str, int] = {}
+    again = np.array([first.setdefault(text, row) != row for row, text in enumerate(texts)])
+    if again.any():
+        text = texts[again.argmax()]
+        cause = f"the id {text!r} is a duplicate of row {table.body.lines[first[text]]}"
+        raise table.unreadable(again, column, cause)
+    return texts
 
 
 def _points(

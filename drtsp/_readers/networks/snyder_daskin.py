@@ -1,7 +1,5 @@
 """The networks of Daskin (1995), Snyder and Daskin (2005) and Li et al. (2022), as published."""
 
-import numpy as np
-
 from drtsp._readers.tables.grid import Grid
 from drtsp._readers.tables.names import header_key, text_of
 from drtsp._readers.tables.source import Source
@@ -35,10 +33,5 @@ def without_parameter_row(table: Table) -> Table | None:
         return None
     if len(table) == 1:
         raise table.header_error("there are no sites below the parameters")
-    body = table.body.keeping(range(1, len(table)))
-    return Table(table.source, table.header, body, table.titles, table.header_line)
-
-
-def is_unit_square(points: np.ndarray) -> bool:
-    """The random instance calls its x and y 'lon' and 'lat'."""
-    return bool(((points >= 0) & (points <= 1)).all())
+    table.body, table.unused_rows = table.body.keeping(range(1, len(table))), table.unused_rows[1:]
+    return table

@@ -37,7 +37,7 @@ class Stamp(NamedTuple):
     days: int = 1
 
 
-def parse_stamp(cell: Cell) -> Stamp | None:
+def parse_stamp(cell: Cell, from_1904: bool = False) -> Stamp | None:
     if isinstance(cell, date):
         instant = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         return Stamp(dict.fromkeys(ORDERS, instant), instant.time() != time())
@@ -45,7 +45,7 @@ def parse_stamp(cell: Cell) -> Stamp | None:
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         if not _SERIALS[0] < (serial := float(text.replace(",", "."))) < _SERIALS[1]:
             return None
-        instant = _SERIAL_ZERO + timedelta(seconds=round(serial * 86_400))
+        instant = _SERIAL_ZERO + timedelta(1462 * from_1904, round(serial * 86_400))
         return Stamp(dict.fromkeys(ORDERS, instant), serial % 1 != 0, is_serial=True)
     since_midnight, offset = timedelta(), None
     if clock := _CLOCK.search(text):

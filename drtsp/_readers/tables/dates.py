@@ -38,12 +38,20 @@ def read_dates(
 
     stamps: dict[Cell, Stamp] = {}
     for index, cells in enumerate(columns):
+        bad: set[Cell] = set()
         for cell in dict.fromkeys(cells):
             if index and (is_missing(cell) or _STILL_OPEN.search(folded(text_of(cell)))):
                 continue
-            if not (stamp := stamps.get(cell) or parse_stamp(cell)):
-                raise error(cell, "is not a date such as 2024-01-31 or 2024-01-31 14:30")
-            stamps[cell] = stamp
+            if stamp := stamps.get(cell) or parse_stamp(cell, table.body.from_1904):
+                stamps[cell] = stamp
+            else:
+                bad.add(cell)
+        if bad:
+            rows = np.array([cell in bad for cell in cells])
+            cause = "is not a date such as 2024-01-31 or 2024-01-31 14:30"
+            raise table.unreadable(
+                rows, positions[index], f"{text_of(cells[rows.argmax()])!r} {cause}"
+            )
     key, stated = f"{table.source.key}.date_order", table.source.date_order
     orders = [stated] if stated else list(ORDERS)
     for cell, stamp in stamps.items():

@@ -21,6 +21,8 @@ class CellFault(Exception):
     row: int
     position: int
     cause: str
+    # The rows that hold no such number, unless the fault is one of notation.
+    unreadable: np.ndarray | None = None
 
 
 def plain_numbers(
@@ -113,7 +115,8 @@ def read_numbers(
                 continue
             number = parse_number(cell)
             if cause := _fault(cell, number, bounds, gaps):
-                raise CellFault(row, position, cause)
+                faulty = [bool(_fault(c, parse_number(c), bounds, gaps)) for c in cells]
+                raise CellFault(row, position, cause, np.array(faulty))
             if number.unit and len(units := units | {number.unit: None}) > 1:
                 cause = f"{text_of(cell)!r} is not in {next(iter(units))!r}, as others are"
                 raise CellFault(row, position, cause)

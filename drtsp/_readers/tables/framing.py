@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import compress
 
 from drtsp._errors import warn
 from drtsp._readers.tables.grid import HEAD_ROWS, Grid
@@ -24,8 +25,10 @@ class Expected:
             if len(text) < 300
         )
 
-    def score(self, grid: Grid) -> int:
-        return self.count(grid.cells(self.header_row(grid))) if grid.rows else 0
+    def header_of(self, grid: Grid) -> tuple[int, int]:
+        """The header's row, and how many known names it has."""
+        row = self.header_row(grid)
+        return row, self.count(grid.cells(row))
 
     def header_row(self, grid: Grid) -> int:
         """The first row that has the most known names, else the first of the usual width."""
@@ -55,10 +58,9 @@ def choose_sheet(
     grids: list[Grid], source: Source, expected: Expected, essential: Expected, topic: str
 ) -> Grid:
     """The one sheet that can be meant: by its columns, or else by its name."""
-    fitting = [grid for grid in grids if expected.score(grid) > 1] or grids
-    complete = [
-        grid for grid in fitting if essential.count(grid.cells(expected.header_row(grid)))
-    ] or fitting
+    fitting = [grid for grid in grids if expected.header_of(grid)[1] > 1] or grids
+    heads = [grid.cells(expected.header_row(grid)) for grid in fitting]
+    complete = list(compress(fitting, map(essential.count, heads))) or fitting
     role = source.key.rpartition(".")[2]
     for words in (role, topic):
         named = [grid for grid in fitting if words and re.search(words, grid.sheet, re.IGNORECASE)]

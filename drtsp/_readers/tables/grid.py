@@ -3,17 +3,18 @@
 import csv
 import itertools
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from drtsp._readers import limits
-from drtsp._readers.tables.names import Cell
+from drtsp._readers.tables.names import Cell, filled_texts, text_of
 from drtsp._readers.tables.source import Source
 
 # A line that a plain split gives back stays one string: a tenth of the memory, and NumPy reads it.
 Row = str | list[Cell]
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 HEAD_ROWS = 60
+HeaderFinder = Callable[["Grid"], tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Grid:
     delimiter: str = ""
     encoding: str = ""
     sheet: str = ""
+    from_1904: bool = False  # A workbook's day numbers count from 1900 or from 1904.
 
     def cells(self, row: int) -> list[Cell]:
         cells = self.rows[row]
@@ -52,12 +54,19 @@ class Grid:
                     column.append(cells[position])
             yield from columns
 
+    def without(self, words: Iterable[str]) -> "Grid":
+        """With an empty cell in place of each of the words."""
+        gone = {word.lower() for word in words}
+        cells = map(self.cells, range(len(self.rows)))
+        rows: list[Row] = [["" if text_of(c).lower() in gone else c for c in row] for row in cells]
+        return replace(self, rows=rows)
+
     def place(self, line: int) -> str:
         return f"sheet {self.sheet!r}, row {line}" if self.sheet else f"row {line}"
 
     def keeping(self, rows: list[int] | range) -> "Grid":
         kept, lines = [self.rows[row] for row in rows], [self.lines[row] for row in rows]
-        return Grid(kept, lines, self.delimiter, self.encoding, self.sheet)
+        return replace(self, rows=kept, lines=lines)
 
 
 def check_text_size(data: bytes, source: Source) -> None:
@@ -69,9 +78,9 @@ def check_text_size(data: bytes, source: Source) -> None:
 
 
 def delimited_grid(
-    text: str, encoding: str, source: Source, score: Callable[[Grid], int], limit: limits.Limit
+    text: str, encoding: str, source: Source, header_of: HeaderFinder, limit: limits.Limit
 ) -> Grid:
-    """Split at the delimiter that the file declares, else at the one whose grid scores best."""
+    """Split at the delimiter that the file declares, else at the one that fits it best."""
     if text.lstrip()[:1] in ("<", "{") and re.match(r'\s*(<[?!a-z]|\{\s*")', text, re.IGNORECASE):
         raise source.error("this is HTML, XML or JSON; save the table as CSV or xlsx")
     lines = text.split("\n")
@@ -86,7 +95,7 @@ def delimited_grid(
         head = lines[: (source.header_row or 0) + HEAD_ROWS]
         present = [mark for mark in DELIMITERS if any(mark in line for line in head)]
         trials = {mark: _split(head, mark, None, len(head)) for mark in present or ","}
-        delimiter = max(trials, key=lambda mark: _fitness(trials[mark], score))
+        delimiter = max(trials, key=lambda mark: _fitness(trials[mark], head, header_of))
     if delimiter not in ",;\t|" and text.count(delimiter) > limits.MAX_CELLS:
         raise source.over_limit("cells", limits.MAX_CELLS)
     grid = _split(lines, delimiter, source, limit[1] + 2 * HEAD_ROWS)
@@ -95,14 +104,22 @@ def delimited_grid(
     return Grid(grid.rows, grid.lines, delimiter, encoding)
 
 
-def _fitness(grid: Grid, score: Callable[[Grid], int]) -> tuple[float, int, bool]:
-    widths = [grid.width(row) for row in range(len(grid.rows))]
-    regular = max((widths.count(width) for width in set(widths) - {1}), default=0)
-    known = score(grid)
+def _fitness(grid: Grid, lines: list[str], header_of: HeaderFinder) -> tuple[int, ...]:
+    """Rows as wide as their header outrank any number of known names."""
+    if not grid.rows:
+        return ()
+    row, known = header_of(grid)
+    widths = [grid.width(below) for below in range(row, len(grid.rows))]
+    # A row of one cell is a remark.
+    even = set(widths) - {1} == {widths[0]} and 2 * widths.count(1) <= len(widths)
     if grid.delimiter == " ":
-        # Headers such as 'Site name' fall into known words, so spaces must also fit every row.
-        return (known - 0.5 if regular >= len(widths) - 1 and known > 1 else -1), regular, False
-    return known, regular, grid.delimiter != ","
+        # 'Site name' falls into known words, so spaces never split a header that has another mark.
+        line, words = lines[grid.lines[row] - 1], filled_texts(grid.cells(row))
+        marks = [mark for mark in ",;\t|" if mark in line]
+        if not even or known < 2 or any(filled_texts(line.split(m)) != words for m in marks):
+            return (-1,)
+    regular = widths.count(widths[0]) * (widths[0] > 1)
+    return known > 0, even, grid.delimiter != " ", known, regular, grid.delimiter != ","
 
 
 def _split(lines: list[str], delimiter: str, source: Source | None, most: int) -> Grid:

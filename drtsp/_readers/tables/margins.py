@@ -17,22 +17,27 @@ SUMMARY = re.compile(
 _NOTE = re.compile(r"[#*] |(source|note|generated|exported|end of)s?\b", re.IGNORECASE)
 
 
-def body_of(grid: Grid, header_row: int, source: Source) -> Grid:
-    """The data rows below the header."""
+def body_of(grid: Grid, header_row: int, source: Source) -> tuple[Grid, dict[str, list[int]]]:
+    """The data rows below the header, and the lines of the others by what they were taken for."""
     header = grid.rows[header_row]
+    below = range(header_row + 1, len(grid.rows))
     # Exports that were joined end to end repeat their header.
-    rows = [row for row in range(header_row + 1, len(grid.rows)) if grid.rows[row] != header]
+    rows = [row for row in below if grid.rows[row] != header]
     rows = _without_remarks(grid, rows, grid.cells(header_row), source)
+    others = {"a remark or a repeated header": sorted(set(below).difference(rows))}
     if len(rows) > 1 and _is_units(grid.cells(rows[0]), grid.cells(rows[1])):
-        warn(f"{source.path}: row {grid.lines[rows.pop(0)]} was taken for units, and left out")
-    if len(filled_texts(grid.cells(header_row))) > 1:
-        del rows[len(rows) - _count_notes(grid, rows, source) :]
+        others["units"] = [rows.pop(0)]
+    if len(filled_texts(grid.cells(header_row))) > 1 and (notes := _count_notes(grid, rows)):
+        rows, others["notes"] = rows[:-notes], rows[-notes:]
     while len(rows) > 1 and _is_summary(grid, rows, source):
-        rows.pop()
-    body = grid.keeping(rows)
-    if grid.delimiter:
-        _check_widths(body, grid.cells(header_row), source)
-    return body
+        others.setdefault("a row of totals", []).insert(0, rows.pop())
+    if grid.delimiter and (shifted := _shifted_rows(grid, rows, grid.cells(header_row), source)):
+        rows, others["shifted cells"] = sorted({*rows} - {*shifted}), shifted
+    for what, (first, *more) in list(others.items())[1:]:
+        which = f"row {grid.lines[first]}" + (f" and {len(more):,} more were" if more else " was")
+        warn(f"{source.path}: {which} taken for {what}, and left out")
+    lines = {f"taken for {what}": [grid.lines[n] for n in found] for what, found in others.items()}
+    return grid.keeping(rows), {reason: found for reason, found in lines.items() if found}
 
 
 def _without_remarks(
@@ -61,7 +66,10 @@ def _without_remarks(
 
 
 def _is_units(cells: Sequence[Cell], below: Sequence[Cell]) -> bool:
-    """A row such as ', EUR, (km)', with units above numbers or in brackets, and nothing else."""
+    """A row such as ', EUR, (km)', with units above numbers or in brackets, or labelled so."""
+    texts = filled_texts(cells)
+    if texts and header_key(texts[0]) in ("unit", "units"):
+        return not any(re.match(r"\W*\d", text) for text in texts)
     pairs = [(text_of(cell), under) for cell, under in zip(cells, below, strict=False)]
     return all(
         is_unit(text)
@@ -72,7 +80,7 @@ def _is_units(cells: Sequence[Cell], below: Sequence[Cell]) -> bool:
     )
 
 
-def _count_notes(grid: Grid, rows: list[int], source: Source) -> int:
+def _count_notes(grid: Grid, rows: list[int]) -> int:
     """Lone sentences at the end, which a blank row or a word such as 'Source' sets apart."""
     notes = 0
     for count, row in enumerate(reversed(rows[1:]), 1):
@@ -85,8 +93,6 @@ def _count_notes(grid: Grid, rows: list[int], source: Source) -> int:
         apart = grid.lines[row] > grid.lines[row - 1] + 1
         if not texts or marked or (apart and len(texts[0].split()) > 3):
             notes = count
-    if notes:
-        warn(f"{source.path}: row {grid.lines[rows[-notes]]} and below were taken for notes")
     return notes
 
 
@@ -104,7 +110,6 @@ def _is_summary(grid: Grid, rows: list[int], source: Source) -> bool:
     has_gaps = len(texts) < min(len(filled_texts(grid.cells(row))) for row in rows[:-1][:HEAD_ROWS])
     only_numbers = all(parse_number(text).is_valid for text in texts)
     if (labelled and has_gaps) or ((labelled or only_numbers) and _adds_up(grid, rows, labelled)):
-        warn(f"{source.path}: {place} was taken for a row of totals, and left out")
         return True
     if labelled:
         warn(f"{source.path}: {place} is called {texts[0]!r}, but is no sum, and was read as data")
@@ -128,24 +133,23 @@ def _adds_up(grid: Grid, rows: list[int], labelled: bool) -> bool:
     return (any if labelled else all)(map(is_total, numbers))
 
 
-def _check_widths(body: Grid, header: Sequence[Cell], source: Source) -> None:
+def _shifted_rows(grid: Grid, rows: list[int], header: Sequence[Cell], source: Source) -> list[int]:
     """One separator too many or too few moves every later value under the wrong header."""
-    widths = [body.width(row) for row in range(len(body.rows))]
+    widths = {row: grid.width(row) for row in rows}
     named = max((n + 1 for n, cell in enumerate(header) if text_of(cell)), default=0)
-    counts = Counter(widths)
-    if not counts or set(counts) == {len(header)}:
-        return
-    for row, width in enumerate(widths):
-        uneven = len(counts) > 1 and width > max(len(header), counts.most_common(1)[0][0])
-        if width > len(header) and (uneven or filled_texts(body.cells(row)[named:])):
-            raise source.error(
-                f"{width} cells under {len(header)} headers; a value that holds "
-                f"{body.delimiter!r} needs quotation marks around it",
-                f"row {body.lines[row]}",
-            )
-    if min(counts) < named:
-        row = widths.index(min(counts))
+    usual = max(Counter(widths.values()).most_common(1), default=(0, 0))[0]
+    wide = [row for row in rows if widths[row] > len(header)]
+    shifted = [row for row in wide if widths[row] > usual or filled_texts(grid.cells(row)[named:])]
+    if shifted and source.bad_rows == "stop":
+        raise source.error(
+            f"{widths[shifted[0]]} cells under {len(header)} headers; a value that holds "
+            f"{grid.delimiter!r} needs quotation marks around it, or set {source.key}.bad_rows "
+            "to skip",
+            f"row {grid.lines[shifted[0]]}",
+        )
+    if rows and widths[row := min(rows, key=widths.__getitem__)] < named:
         warn(
-            f"{source.path}, row {body.lines[row]}: {widths[row]} cells under {named} headers; "
+            f"{source.path}, row {grid.lines[row]}: {widths[row]} cells under {named} headers; "
             "the last ones were taken as empty"
         )
+    return shifted

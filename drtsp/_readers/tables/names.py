@@ -10,7 +10,6 @@ Cell = str | float | int | bool | date | datetime | time | timedelta
 
 CURRENCIES = "usd eur gbp chf jpy cny rmb inr cad aud nzd brl mxn sek nok dkk pln czk huf zar krw"
 UNITS = "kg t tons tonnes lb lbs km m mi miles unit units pcs pieces pallets "
-"deg degrees h hours days min"
 _UNIT_WORDS = frozenset(f"{CURRENCIES} {UNITS}".split())
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00\u00ad\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069]")
 _QUALIFIER = re.compile(

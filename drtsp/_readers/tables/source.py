@@ -1,12 +1,23 @@
 """A user's file, with the settings that settle what it leaves open."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
 from drtsp._errors import InputError, printable
+
+
+class ColumnError(InputError):
+    """A column is missing, or several could be it."""
+
+
+class UnreadableRowsError(InputError):
+    rows: np.ndarray  # Marks all that share the fault.
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -22,6 +33,10 @@ class Source:
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     header_row: int | None = None
     columns: Mapping[str, str | None] = field(default_factory=dict)
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    where_not: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    empty_words: Sequence[str] = ()
+    bad_rows: Literal["stop", "skip"] = "stop"
 
     def error(self, cause: str, place: str = "") -> InputError:
         return InputError(printable(f"{self.path}{', ' if place else ''}{place}: {cause}"))
@@ -46,3 +61,6 @@ class HistoryRules:
     end_date: Literal["inclusive", "exclusive"] = "inclusive"
     min_downtime: float = 0.0
     weights: str | None = None
+    duration_unit: str | None = None
+    id_separator: str | None = None
+    holds: Literal["demand"] | None = None

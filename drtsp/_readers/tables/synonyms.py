@@ -3,7 +3,10 @@
 Case, spacing, punctuation and a unit in brackets never matter.
 """
 
+import re
 from collections.abc import Iterable
+
+from drtsp._readers.tables.names import header_key
 
 Groups = tuple[tuple[str, ...], ...]
 
@@ -18,6 +21,7 @@ def _labels(things: str, endings: str) -> str:
 
 _SITE = "site, facility, warehouse, depot, plant, dc, candidate, hub, location, node"
 _CUSTOMER = "customer, client, store, market, zone, destination"
+_AREA = "region, area, shop, city"
 _KEY = "id code no number key"
 _PLACE = {
     "x": _groups("x coordinate, x coord, coord x, pos x, easting"),
@@ -40,6 +44,7 @@ SITES = {
     "fixed_cost": _groups(
         "fixed costs, fixed, annual fixed cost, yearly fixed cost, monthly fixed cost, "
         "opening cost, open cost, setup cost, build cost, "
+        "fixed operating cost, fixed opening cost, fixed annual cost, fixed facility cost, "
         "building cost, construction cost, facility cost, site cost, fixed charge, fixkosten",
         "cost, costs, annual cost, capex, investment, rent",
     ),
@@ -76,9 +81,19 @@ CUSTOMERS = {
 }
 _SITE_REFERENCE = _groups(_labels(_SITE, _KEY), _labels(_SITE, "name"), _SITE, "standort")
 _CUSTOMER_REFERENCE = _groups(_labels(_CUSTOMER, _KEY), _labels(_CUSTOMER, "name"), _CUSTOMER)
+# Beside a customer these only group it, so they are the last resort.
+AREAS = _groups(_labels(_AREA, _KEY), _AREA)
 COSTS = {
-    "site": (*_SITE_REFERENCE, ("from", "origin", "source", "from id", "origin id")),
-    "customer": (*_CUSTOMER_REFERENCE, ("to", "to id")),
+    "site": (
+        *_SITE_REFERENCE,
+        *_groups("from, origin, source, from id, origin id"),
+        *_groups(_labels("from, origin, source", _SITE.replace(",", ""))),
+    ),
+    "customer": (
+        *_CUSTOMER_REFERENCE,
+        *_groups("to, to id", _labels("to, destination", f"{_CUSTOMER} {_AREA}".replace(",", ""))),
+        *AREAS,
+    ),
     "cost": _groups(
         "unit cost, cost per unit, shipping cost, transport cost, freight cost, rate",
         "distance, km, miles",
@@ -104,18 +119,42 @@ HISTORY = {
         "start time",
     ),
     "end": _groups(
-        "end date, outage end date, date to, to date",
+        "end date, outage end date, date to, to date, restoration date, outage restoration date",
         "outage end, downtime end, ended, ended at, end at, end datetime, finish, stop, to, until, "
         "down to, down until, restored, restored at, resolved, resolved at, reopened, back up, "
         "closed until, ende, bis",
         "end time",
     ),
-    "duration": _groups("downtime, outage duration, days, hours, days down, hours down"),
+    "start_time": _groups("start hour"),
+    "end_time": _groups("end hour"),
+    "duration": _groups(
+        "downtime, outage duration, days, hours, days down, hours down",
+        _labels("duration, downtime, outage duration, outage", "days hours hrs h minutes mins min"),
+    ),
     "up": _groups("is up, working, is working, available, availability, operational, online"),
     "down": _groups("is down, outage, disrupted, disruption, failed, failure, offline"),
     "status": _groups("site status, facility status", "state"),
     "demand": (*_PLACE["demand"], ("sales", "units sold")),
 }
+# Words of a header that are enough to ask the user about its column, and too little to read it.
+_LIKE = {
+    "fixed_cost": r"fix|[ck]osts?\b|\b(capex|opex|rent|lease|miete)\b",
+    "emergency_cost": r"penalt|shortage|emergency|lost sales|unmet",
+    "disruption_probability": r"\bprob|reliability",
+    "weights": r"^pr?$|\b(prob[as]?|probabilit\w+|likelihood|chance|weight\w*|wt|freq\w*)\b",
+    "capacity": r"capaci[td]|kapazit",
+    "handling_cost": r"handling|variable cost",
+    "demand": r"demand|\b(qty|quantity|bedarf)\b",
+    "cost": r"[ck]osts?\b|\b(rate|price|tariff?|freight|fee)\b",
+    "distance": r"dist|\b(km|kms|mi|miles?|mileage|kilomet\w+)\b",
+    "end": r"\b(end|ended|restor\w+|resol\w+|until|finish\w*|back|recover\w+)\b",
+    "duration": r"durat|downtime|dauer|\b(hours|hrs|minutes|mins|days)\b",
+}
+
+
+def is_like(header: str, name: str) -> bool:
+    words = header_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+    return name in _LIKE and re.search(_LIKE[name], words) is not None
 
 
 def all_names(columns: dict[str, Groups], only: Iterable[str] | None = None) -> list[str]:

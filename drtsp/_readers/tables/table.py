@@ -3,8 +3,11 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,12 +19,15 @@ from drtsp._readers.tables.grid import DELIMITERS, Grid, check_text_size, delimi
 from drtsp._readers.tables.margins import body_of
 from drtsp._readers.tables.names import Cell, header_key, nearest, some, synonym_key, text_of
 from drtsp._readers.tables.numbers import truth_of
-from drtsp._readers.tables.source import Source
+from drtsp._readers.tables.source import ColumnError, Source, UnreadableRowsError
+from drtsp._readers.tables.synonyms import is_like
 from drtsp._readers.tables.text import decode, read_bytes
 from drtsp._readers.tables.workbook import is_workbook, sheet_grids
 
 # A position from `find`, or a name to find.
 Column = int | str
+_Result = TypeVar("_Result")
+FILTERED = "filtered out by"
 _AMOUNTS = ("fixed_cost", "emergency_cost", "demand", "cost", "capacity", "handling_cost")
 _MULTIPLE = re.compile(
     r"thousand|million|\b'?000s?\b|\([km]\)"
@@ -31,7 +37,8 @@ _MULTIPLE = re.compile(
 
 
 class Table:
-    """`titles` holds the rows above the header, and `used` the meaning of each column read."""
+    """`titles` are the rows above the header, `used` the meaning of each column that was read,
+    and `left_out` the lines of the rows that were not, by reason."""
 
     def __init__(
         self,
@@ -40,14 +47,17 @@ class Table:
         body: Grid,
         titles: Sequence[Sequence[Cell]] = (),
         header_line: int = 1,
+        left_out: dict[str, list[int]] | None = None,
     ) -> None:
-        self.header_line = header_line
+        self.left_out = defaultdict(list, left_out or {})
+        self.unused_rows = np.zeros(len(body.rows), bool)
+        self.header_line, self._can_skip = header_line, False
         self.source, self.header, self.body, self.titles = source, header, body, titles
         self.used: dict[int, str] = {}
         self._positions: dict[tuple[object, str], list[int]] = defaultdict(list)
         for position, name in enumerate(header):
             for spell in (str, header_key, synonym_key):
-                if key := spell(name):
+                if (key := spell(name)) or spell is str:
                     self._positions[spell, key].append(position)
         self._mapped = {
             header_key(name): None if theirs is None else self.locate(theirs, f"columns.{name}")
@@ -66,11 +76,48 @@ class Table:
         return f"{body.encoding}, {DELIMITERS.get(body.delimiter, body.delimiter)}-separated"
 
     def error(self, row: int, column: Column, cause: str) -> InputError:
-        name = self.header[column] if isinstance(column, int) else column
+        name = self.name(column) if isinstance(column, int) else column
         return self.source.error(cause, f"{self.body.place(self.body.lines[row])}, column {name!r}")
 
-    def header_error(self, cause: str) -> InputError:
-        return self.source.error(cause, self.body.place(self.header_line))
+    def name(self, position: int) -> str:
+        return self.header[position] or f"column {position + 1}"
+
+    def unreadable(self, rows: np.ndarray, column: int, cause: str) -> InputError:
+        """`rows` marks those that share a fault, and `cause` is that of the first."""
+        cure = f"; to leave such rows out, set {self.source.key}.bad_rows to skip" * self._can_skip
+        fault = UnreadableRowsError(str(self.error(int(rows.argmax()), column, cause + cure)))
+        fault.rows, fault.reason = rows, f"unreadable under {self.name(column)!r}, where {cause}"
+        return fault
+
+    def leave_out(self, rows: np.ndarray, reason: str) -> None:
+        """Count the marked rows as not used, each under the first reason that it is given."""
+        for row in np.flatnonzero(rows & ~self.unused_rows):
+            self.left_out[reason].append(self.body.lines[row])
+        self.unused_rows |= rows
+
+    def remove_unused_rows(self) -> None:
+        if self.unused_rows.all():
+            raise self.source.error(f"no row is left; each is {' or '.join(self.left_out)}")
+        self.body = self.body.keeping(np.flatnonzero(~self.unused_rows).tolist())
+        self.unused_rows = np.zeros(len(self), bool)
+
+    def read(self, reader: Callable[[], _Result]) -> _Result:
+        """Call `reader`, and again without any unreadable rows that may be left out."""
+        self._can_skip = True
+        while True:
+            try:
+                return reader()
+            except UnreadableRowsError as fault:
+                # A fault in a row that is not used anyway stops nothing.
+                if not (fault.rows & self.unused_rows).any():
+                    if self.source.bad_rows == "stop":
+                        raise
+                    self.leave_out(fault.rows, fault.reason)
+                self.remove_unused_rows()
+                self.used.clear()
+
+    def header_error(self, cause: str, kind: type[InputError] = InputError) -> InputError:
+        return kind(str(self.source.error(cause, self.body.place(self.header_line))))
 
     def find(self, name: str, *synonyms: Sequence[str]) -> int | None:
         """The position of a column: as the config maps it, by its name, or by a synonym.
@@ -87,11 +134,7 @@ class Table:
             found = {position for key in keys for position in self._positions.get(key, ())}
             found.difference_update(self._mapped.values())
             if len(found) > 1:
-                names = some([self.header[position] for position in sorted(found)])
-                raise self.header_error(
-                    f"the columns {names} could each be {name!r}; rename the others, "
-                    f"or set {self.source.key}.columns.{name}"
-                )
+                raise self._several(sorted(found), f"could each be {name!r}", f"columns.{name}")
             if found:
                 return found.pop()
         return None
@@ -110,10 +153,37 @@ class Table:
 
     def no_column(self, name: str) -> InputError:
         names = [name for name in self.header if name]
-        return self.header_error(
-            f"there is no column {name!r} among {some(names, 12)}; "
-            f"if it has another name, set {self.source.key}.columns.{name}"
-        )
+        cure = f"if it has another name, set {self.source.key}.columns.{name}"
+        cause = f"there is no column {name!r} among {some(names, 12)}; {cure}"
+        return self.header_error(cause, ColumnError)
+
+    def _several(self, found: list[int], cause: str, setting: str) -> InputError:
+        names = some([self.header[position] for position in found])
+        cure = f"set {self.source.key}.{setting} to one, or to a position: 'column {found[0] + 1}'"
+        return self.header_error(f"the columns {names} {cause}; {cure}", ColumnError)
+
+    def unread(self) -> dict[int, str]:
+        """The columns that were neither read nor mapped to null."""
+        return {n: name for n, name in enumerate(self.meanings()) if name and n not in self.used}
+
+    def warn_of_unread(
+        self, setting: str, suspect: Callable[[str], object], cells: bool = False
+    ) -> None:
+        """Of each column whose header is `suspect`, or else all of whose first `cells` are."""
+        head, key = self.body.keeping(range(min(len(self), 200))), self.source.key
+        for position, name in list(self.unread().items())[: 100 if cells else None]:
+            values = head.column(position) if cells or suspect(name) else []
+            texts = set(map(text_of, values)) - {""}
+            if texts and (not cells or all(map(suspect, texts))):
+                warn(
+                    f"{self.source.path}: the column {name!r} is not used, so the answer takes no "
+                    f"account of it; set {key}.{setting} to {name!r}, or {key}.columns to "
+                    f"{{{name!r}: null}}"
+                )
+
+    def warn_of_unused(self, *names: str) -> None:
+        for name in names:
+            self.warn_of_unread(f"columns.{name}", partial(is_like, name=name))
 
     def meanings(self) -> list[str]:
         """The header as the config renames it. A column that it maps to null has no name."""
@@ -165,6 +235,10 @@ class Table:
         try:
             return read_numbers(self.body, positions, self.source, (least, most), gaps, amounts)
         except CellFault as fault:
+            if fault.unreadable is not None:
+                cure = f" (if it means none, add it to {self.source.key}.empty_words)"
+                cause = fault.cause + cure * (gaps and "not a number" in fault.cause)
+                raise self.unreadable(fault.unreadable, fault.position, cause) from None
             raise self.error(fault.row, fault.position, fault.cause) from None
 
     def flags(self, columns: Sequence[Column]) -> np.ndarray:
@@ -178,7 +252,8 @@ class Table:
             for cell, truth in truths.items():
                 if truth is None:
                     cause = f"{text_of(cell)!r} is not 1 or 0, yes or no, true or false"
-                    raise self.error(cells.index(cell), positions[index], cause)
+                    rows = np.array([truths[other] is None for other in cells])
+                    raise self.unreadable(rows, positions[index], cause)
             values[:, index] = [truths[cell] for cell in cells]
         return values
 
@@ -197,8 +272,13 @@ class Table:
         for spell in (str, header_key, synonym_key):
             if len(found := self._positions.get((spell, spell(text_of(theirs))), [])) == 1:
                 return found[0]
+            if found:
+                raise self._several(found, f"are each {theirs!r}", setting)
+        number = re.fullmatch(r"(?:column )?([1-9]\d{0,5})", theirs.lower())
+        if number and int(number[1]) <= len(self.header):
+            return int(number[1]) - 1
         raise self.header_error(
-            f"{self.source.key}.{setting} is {theirs!r}, which is not exactly one of "
+            f"{self.source.key}.{setting} is {theirs!r}, which is not one of "
             f"{some(self.header, 12)}{nearest(theirs, self.header)}"
         )
 
@@ -234,7 +314,7 @@ def read_grid(
         check_text_size(data, source)
         text, encoding = decode(data, source)
         del data
-        grids = [delimited_grid(text, encoding, source, expected.score, limit)]
+        grids = [delimited_grid(text, encoding, source, expected.header_of, limit)]
     if not grids or not grids[0].rows:
         raise source.error("the file is empty")
     return choose_sheet(grids, source, expected, essential, topic) if grids[1:] else grids[0]
@@ -243,13 +323,31 @@ def read_grid(
 def frame(grid: Grid, source: Source, expected: Expected) -> Table:
     if source.header_row is None:
         row = expected.header_row(grid)
+    elif source.header_row == 0:
+        names: list[Cell] = [f"column {n + 1}" for n in range(grid.width(0))]
+        row, grid = 0, replace(grid, rows=[names, *grid.rows], lines=[0, *grid.lines])
     elif source.header_row in grid.lines:
         row = grid.lines.index(source.header_row)
     else:
         raise source.error(f"{source.key}.header_row is {source.header_row}, which is an empty row")
-    body = body_of(grid, row, source)
+    body, left_out = body_of(grid, row, source)
     if not body.rows:
         raise source.error(f"there are no rows below the header in row {grid.lines[row]}")
     header = [text_of(cell) for cell in grid.cells(row)]
     titles = [grid.cells(title) for title in range(row)]
-    return Table(source, header, body, titles, grid.lines[row])
+    body = body.without(source.empty_words) if source.empty_words else body
+    return _filtered(Table(source, header, body, titles, grid.lines[row] or 1, left_out), source)
+
+
+def _filtered(table: Table, source: Source) -> Table:
+    for setting, filters in (("where", source.where), ("where_not", source.where_not)):
+        for name, values in filters.items():
+            column = table.locate(name, setting)
+            texts, wanted = [*map(str.lower, table.texts(column))], {*map(str.lower, values)}
+            for value in sorted(wanted.difference(texts)):
+                warn(f"{source.path}: no row has {value!r} under {name!r}{nearest(value, texts)}")
+            matches = np.array([text in wanted for text in texts])
+            table.leave_out(matches != (setting == "where"), f"{FILTERED} {source.key}.{setting}")
+    if table.unused_rows.any():
+        table.remove_unused_rows()
+    return table

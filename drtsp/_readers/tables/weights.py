@@ -2,14 +2,8 @@
 
 import numpy as np
 
-from drtsp._errors import warn
-from drtsp._readers.tables.names import words_of
+from drtsp._readers.tables.synonyms import is_like
 from drtsp._readers.tables.table import Table
-
-_WORDS = frozenset(
-    {"prob", "probs", "proba", "probability", "probabilities", "likelihood", "chance"}
-    | {"weight", "weights", "weighting", "wt", "frequency", "freq", "wahrscheinlichkeit", "gewicht"}
-)
 
 
 def read_weights(table: Table, column: str | None) -> np.ndarray | None:
@@ -17,21 +11,12 @@ def read_weights(table: Table, column: str | None) -> np.ndarray | None:
 
     Without a `column`, it warns of any that is not in `table.used` and is named like one.
     """
-    key = table.source.key
     if column is None:
-        for position, name in enumerate(table.meanings()):
-            words = words_of(name)
-            if position not in table.used and (words in (["p"], ["pr"]) or _WORDS & set(words)):
-                warn(
-                    f"{table.source.path}: the column {name!r} is not used, so all observations "
-                    f"count the same; set {key}.weights to {name!r} to weight them, "
-                    f"or map it to null in {key}.columns"
-                )
+        table.warn_of_unread("weights", lambda header: is_like(header, "weights"))
         return None
     position = table.locate(column, "weights")
     if position in table.used:
-        cause = f"{key}.weights is {column!r}, which is already read as {table.used[position]}"
-        raise table.header_error(cause)
+        raise table.header_error(f"{column!r} cannot be both weights and {table.used[position]}")
     table.used[position] = "weight"
     in_percent = any("%" in text for text in table.texts(position))
     weights = table.numbers(position, 0, 1 if in_percent else np.inf)

@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from drtsp._errors import InputError
@@ -35,7 +36,18 @@ def sheet_grids(data: bytes, source: Source) -> list[Grid]:
         if source.sheet is not None:
             names = [_named(source, source.sheet, [sheet.name for sheet in sheets])]
         grids = [_grid(book.get_sheet_by_name(name), source) for name in names]
-    return [grid for grid in grids if grid.rows]
+        from_1904 = _counts_from_1904(data)
+    return [replace(grid, from_1904=from_1904) for grid in grids if grid.rows]
+
+
+def _counts_from_1904(data: bytes) -> bool:
+    """The library applies this to cells with a date format, but does not tell."""
+    if data.startswith(_OLE):
+        record = re.search(rb"\x22\x00\x02\x00([\x00\x01])\x00", data)  # DATEMODE
+        return record is not None and record[1] == b"\x01"
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = [archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")]
+    return any(re.search(rb"date1904=.(1|true)", part) for part in parts)
 
 
 @contextmanager

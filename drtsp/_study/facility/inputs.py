@@ -81,18 +81,20 @@ def read_inputs(config: Config) -> FacilityInputs:
         site_points=sites.points,
         customer_points=customers.points if same_map else None,
     )
+    readings = [*network.readings, *(reading for file in files for reading in file.readings)]
     return FacilityInputs(
         instance,
         customers.demand,
         observed,
         network.sites.disruption_probability,
         sites.geographic or settings.distance == "great_circle",
-        [*network.readings, *(reading for file in files for reading in file.readings)],
+        readings,
         history,
         rules_for(config.rules, network.sites),
         None if config.baseline is None else site_ids("baseline", config.baseline, sites),
         network.handling_cost,
         network.too_far,
+        list(dict.fromkeys(sentence for reading in readings for sentence in reading.left_out)),
     )
 
 

@@ -16,7 +16,8 @@ from drtsp._readers.networks.site_options import MARKS, is_called
 from drtsp._readers.networks.sites import Places, Sites, read_customers, read_sites
 from drtsp._readers.tables.names import IdIndex, some
 from drtsp._readers.tables.reading import Reading
-from drtsp._readers.tables.source import Source
+from drtsp._readers.tables.source import ColumnError, Source
+from drtsp._readers.tables.synonyms import is_like
 from drtsp.facility._distance import euclidean, great_circle
 from drtsp.facility._instance import DEFAULT_EMERGENCY_COST
 
@@ -192,10 +193,33 @@ def _from_tables(
         customers if settings.customers else None,
         settings.costs.rows,
         settings.costs.missing,
+        settings.costs.duplicates,
     )
+    for header in cost_headers(costs.reading):
+        _warn_of_distance_units(settings, costs.reading, header)
     if costs.customers != customers.ids:
         customers = Places(costs.customers, costs.reading)
     return sites, customers, costs.values, [*readings, costs.reading]
+
+
+def cost_headers(reading: Reading) -> list[str]:
+    """The one header that the costs stood under; a matrix has none."""
+    meanings = {meaning: header for header, meaning in reading.columns}
+    return [meanings["cost"]] if "site" in meanings else []
+
+
+def _warn_of_distance_units(
+    settings: FacilityInstanceConfig, reading: Reading, header: str
+) -> None:
+    if not is_like(header, "distance"):
+        return
+    if is_like(header, "cost"):
+        warn(f"{reading.path}: {header!r} was read as the cost of the whole lane, for one unit")
+    elif "cost_per_distance" not in settings.model_fields_set:
+        warn(
+            f"{reading.path}: {header!r} is a distance, and each unit of it was priced at 1; "
+            "set instance.cost_per_distance"
+        )
 
 
 def _warn_of_unused(source: Source, name: str, header: str) -> None:
@@ -224,7 +248,7 @@ def _distances(customers: Places, sites: Places, on_globe: bool) -> np.ndarray:
 def _points(places: Places, on_globe: bool) -> np.ndarray:
     path, key = places.reading.path, places.reading.key
     if places.points is None:
-        raise InputError(
+        raise ColumnError(
             f"{path}: there are no columns 'x' and 'y', or 'lat' and 'lon'; "
             f"name them in {key}.columns, or give instance.costs"
         )

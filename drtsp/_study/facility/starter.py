@@ -18,12 +18,14 @@ from drtsp._readers.histories.roster import Roster
 from drtsp._readers.histories.samples import layout_of, read_history_table, read_observations
 from drtsp._readers.networks.site_options import MARKS, is_called
 from drtsp._readers.networks.sites import Sites, read_sites
-from drtsp._readers.tables.dates import read_dates
+from drtsp._readers.tables.dates import date_cells, read_dates
 from drtsp._readers.tables.names import some
 from drtsp._readers.tables.source import Source
-from drtsp._readers.tables.synonyms import HISTORY
-from drtsp._study.facility.network import Network, read_network
+from drtsp._readers.tables.synonyms import HISTORY, is_like
+from drtsp._readers.tables.text import read_text
+from drtsp._study.facility.network import Network, cost_headers, read_network
 from drtsp._study.facility.site_lists import rules_for
+from drtsp._study.facility.starter_columns import missing_columns
 from drtsp.facility._rules import Rules
 
 # Samples times their width, up to which a first run takes seconds.
@@ -40,6 +42,7 @@ _COMMENTS = {
     "instance.cost_per_distance": "CHECK: cost of one unit of demand per unit of distance",
     "instance.emergency_cost": "CHECK: cost of one unit that no open site can serve",
     "instance.demand_scale": "theta 0.1 adds 10% to each customer's mean demand",
+    "samples.train.holds": "the file has no outages, so every site always works",
     "samples.train.period": "each period is one observation",
     "samples.train.from": "CHECK: the first day that the log covers",
     "samples.train.to": "CHECK: the last one; quiet days count too",
@@ -98,16 +101,24 @@ def complete_config(document: dict[str, Any]) -> Starter:
         return validated({"theta": 0} | document, Path.cwd(), "drtsp init")
 
     instance = settings().instance
-    if not isinstance(instance, FacilityInstanceConfig) or instance.sites is None:
-        raise InputError("drtsp init writes configs for a table of sites")
-    source = instance.sites.source("instance.sites")
-    sites = read_sites(source, fixed_cost=0)
-    _propose_columns(starter, sites, source)
-    if instance.costs is None and sites.places.geographic:
-        starter.propose("instance.distance", "great_circle")
-    starter.propose("instance.fixed_cost_scale", 1)
-    starter.propose("instance.cost_per_distance", 1, "multiplies the costs" * bool(instance.costs))
+    if not isinstance(instance, FacilityInstanceConfig):
+        raise InputError("drtsp init writes configs for a table of sites or an OR-Library file")
+    if instance.sites:
+        source = instance.sites.source("instance.sites")
+        sites = read_sites(source, fixed_cost=0)
+        _propose_columns(starter, sites, source)
+        if instance.costs is None and sites.places.geographic:
+            starter.propose("instance.distance", "great_circle")
     network = read_network(settings().instance, settings().rules.from_sites_table)
+    if instance.or_library:
+        _propose_capacity(starter, network)
+        if "samples" not in document:
+            return _as_published(starter)
+    else:
+        starter.propose("instance.fixed_cost_scale", 1)
+        headers = cost_headers(network.readings[-1]) if instance.costs else []
+        is_money = any(is_like(h, "cost") and not is_like(h, "distance") for h in headers)
+        starter.propose("instance.cost_per_distance", 1, "multiplies the costs" * is_money)
     demand, has_demand, count = network.customers.demand, False, 200
     if isinstance(history := settings().samples.train, SamplesFile):
         _propose_period(starter, history, network.roster())
@@ -131,7 +142,7 @@ def complete_config(document: dict[str, Any]) -> Starter:
     total = len(network.customers.ids) if demand is None else demand.sum()
     if not network.fixed_cost.any():
         _propose_count(starter, network, rules_for(settings().rules, network.sites), total)
-    if network.customers.emergency_cost is None:
+    if network.customers.emergency_cost is None and not instance.or_library:
         # Dear enough that a site is worth building at all.
         shipped = min(total, np.median(network.capacity)) or total
         break_even = network.real_cost + np.median(network.fixed_cost) / (shipped or 1)
@@ -148,6 +159,41 @@ def complete_config(document: dict[str, Any]) -> Starter:
     starter.propose("theta", {"from": 0, "to": 0.5, "step": 0.1})
     if count >= 3:
         starter.propose("choose_theta", {"method": "kfold", "folds": min(5, count - 1)})
+    return starter
+
+
+def likeliest_columns(document: dict[str, Any]) -> dict[str, str | None]:
+    """For a document whose files lack a column: every key to set, with a guess if there is one."""
+    config = validated({"theta": 0} | document, Path.cwd(), "drtsp init")
+    if isinstance(config.instance, FacilityInstanceConfig) and config.instance.sites:
+        return missing_columns(config.instance, config.samples.train)
+    return {}
+
+
+def is_or_library(name: str) -> bool:
+    """Its first line has just two counts, where a table has its headers."""
+    try:
+        text = read_text(Source(Path(name)))
+    except InputError:
+        return False
+    return re.match(r"\s*\d+[ \t]+\d+[ \t]*\n\s*(\d|capacity)", text) is not None
+
+
+def _propose_capacity(starter: Starter, network: Network) -> None:
+    assert network.sites.capacity is not None
+    if np.isnan(network.sites.capacity).any():
+        comment = "CHECK: the file leaves the capacity of each site to you"
+        starter.propose("instance.capacity", math.inf, comment)
+    else:
+        starter.propose("instance.capacity", "instance", "the file's own; inf does without")
+
+
+def _as_published(starter: Starter) -> Starter:
+    starter.propose("samples.train", 1, "the published problem: one sample, with no outage")
+    starter.propose("samples.test", 0)
+    starter.propose("samples.demand", "instance")
+    starter.propose("models", [30])
+    starter.propose("theta", 0)
     return starter
 
 
@@ -200,12 +246,15 @@ def _propose_draws(starter: Starter, network: Network) -> None:
 
 def _propose_period(starter: Starter, history: SamplesFile, roster: Roster) -> None:
     """For a log: its own stretch of time, in periods as short as its outages if that is quick."""
+    if history.holds:
+        starter.comments["samples.train.holds"] = _COMMENTS["samples.train.holds"]
+        return
     table, rules = read_history_table(history.source("samples.train"), roster), history.rules()
     if layout_of(table, rules, roster) != "log":
         if history.demand_history:
             starter.propose("samples.train.period", _demand_dates(history, roster)[0])
         return
-    outages = read_outages(table, rules, roster)
+    outages = table.read(lambda: read_outages(table, rules, roster))
     if not len(outages.rows):
         return
     first, last = outages.starts.min(), outages.stops.max() - SECOND
@@ -229,7 +278,8 @@ def _demand_dates(history: SamplesFile, roster: Roster) -> tuple[str, np.ndarray
     assert source
     table = read_history_table(source, roster, demand_only=True)
     column = table.require("date", *HISTORY["date"])
-    days = np.unique(read_dates(table, [table.cells(column)], [column])[0].instants.astype("M8[D]"))
+    (dates,) = table.read(lambda: read_dates(table, [date_cells(table, column)], [column]))
+    days = np.unique(dates.instants.astype("M8[D]"))
     gap = np.median(np.diff(days).astype(int)) if len(days) > 1 else 1
     if gap < 28:
         period, length = ("day", 1) if gap < 7 else ("week", 7)

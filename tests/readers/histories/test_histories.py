@@ -240,7 +240,7 @@ def test_dates_may_run_across_the_top(tmp_path):
 
 def test_a_status_under_an_unknown_header_is_warned_of(tmp_path, capsys):
     read(tmp_path, "date,site,demand,Zustand\n2024-01-01,A,5,down\n2024-01-01,007,5,up\n")
-    assert "if 'Zustand' is a status" in capsys.readouterr().err
+    assert "columns.status to 'Zustand'" in capsys.readouterr().err
 
 
 AWKWARD = ["1", "01", "1.0", "a", "A", "a b", "a-b", "NA", "up", "x_demand", "=1+1", "a;b", "a,b"]
