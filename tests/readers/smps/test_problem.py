@@ -164,6 +164,7 @@ def test_objsense_maximises(tmp_path):
         ("core", "0.5", "0,5", "mill.cor, line 19: '0,5' is not a number"),
         ("core", "MAKE      NEED", "MAKE      NEDE", "line 16: .* no row 'NEDE'"),
         ("core", "SPARE        7.0", "COST 7.0", "two entries"),
+        ("core", "BAND         1.0\nRANGES", "NEED 6\nRANGES", "two values for row 'NEED'"),
         ("core", "RHS       COST", "RHS2      COST", "two vectors"),
         ("core", " MI BND       SHIFT", " UP BND MAKE -1", "'MAKE' has its upper bound below"),
         ("core", " MI BND       SHIFT", " BV BND MAKE", "'MAKE' is an integer recourse"),
