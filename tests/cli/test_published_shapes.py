@@ -61,6 +61,7 @@ def periods_down():
             "period: hour, columns: {start_time: a, end_time: b}",
             [0, 2],
         ),
+        ("site,date,time,duration\nAsh,45355,23:30,25:45\n", "period: hour", [27, 0]),
         ("Date,Plant,Downtime_Hours\n2024-03-11,Elm,0\n2024-03-14,Ash,72\n", "", [3, 0]),
         ("date,site,duration\n2024-03-14,Ash,90\n", "period: hour, duration_unit: minutes", [2, 0]),
         ("site,start,end\nAsh,2024-03-04 09:00,2024-03-04 09:00\n" + ELM, "", [0, 2]),
@@ -93,6 +94,8 @@ def test_logs(init, log, keys, down):
     [
         ("site,start,end\nAsh,2024-03-04,Unknown\n" + ELM, "", 2, "train.bad_rows to skip"),
         ("site,start,end,a\nElm,2024-03-20,2024-03-21,01:00\n", "", 0, "columns.start_time"),
+        ("site,date,time,days\nElm,2024-03-20,45,1\n", "", 2, "columns.start_time to null"),
+        ("site,start,end,end time\nElm,2024-03-20,2024-03-21,\n", "", 0, "no end time"),
         ("site,date,Lost hours\nElm,2024-03-20,3\n", "layout: log", 0, "columns.duration"),
         ("site,start,start time,days\nElm,2024-03-20 08:00,09:00,1\n", "", 2, "another time"),
         (

@@ -75,15 +75,19 @@ def _with_clock(table: Table, column: int, name: str) -> list[Cell]:
     if clock is None or clock == column:
         return table.cells(column)
     table.used[clock] = f"{name} time"
+    hours, cure = table.texts(clock), f"set {table.source.key}.columns.{name}_time to null"
+    if not any(map(_CLOCK.search, hours)) and not all(map(is_missing, hours)):
+        raise table.error(0, clock, f"these are no times such as 14:30; to do without, {cure}")
     joined: list[Cell] = []
-    for row, (date, hour) in enumerate(zip(table.cells(column), table.texts(clock), strict=True)):
+    for row, (date, hour) in enumerate(zip(table.cells(column), hours, strict=True)):
         own, given = _CLOCK.search(text := text_of(date)), _CLOCK.search(hour)
         stamp = f"{text[: own.start()] if own else text} {given[1] if given else hour}"
         has_own = own and given and not _MIDNIGHT.fullmatch(own[1])
         if has_own and parse_stamp(date) != parse_stamp(stamp):
-            cure = f"to keep that one, set {table.source.key}.columns.{name}_time to null"
-            raise table.error(row, clock, f"{text!r} has another time; {cure}")
+            raise table.error(row, clock, f"{text!r} has another time; to keep that one, {cure}")
         joined.append(date if is_missing(date) or is_missing(hour) else stamp)
+    if bare := sum(is_missing(h) and not is_missing(d) for d, h in zip(joined, hours, strict=True)):
+        warn(f"{table.source.path}: rows with no {name} time, which count that whole day: {bare:,}")
     return joined
 
 
@@ -95,6 +99,10 @@ def _durations(table: Table, column: int, rules: HistoryRules) -> np.ndarray:
             for cell in cells
         ]
         return np.array(spans, "timedelta64[s]")
+    clocks = [re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", text_of(cell)) for cell in cells]
+    if all(clocks) and not re.search(r"(?i)min|(?<!h:)mm:ss", table.header[column]):
+        parts = np.array([clock.groups("0") for clock in clocks if clock], int)
+        return (parts @ [3600, 60, 1]).astype("timedelta64[s]")
     words = words_of(rules.duration_unit or re.sub(r"(?=[A-Z][a-z])", " ", table.header[column]))
     units = {_SECONDS[unit] for word in words if (unit := word.removesuffix("s")) in _SECONDS}
     if len(units) != 1:

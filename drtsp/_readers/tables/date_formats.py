@@ -42,11 +42,6 @@ def parse_stamp(cell: Cell, from_1904: bool = False) -> Stamp | None:
         instant = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         return Stamp(dict.fromkeys(ORDERS, instant), instant.time() != time())
     text = _WEEKDAY.sub("", folded(text_of(cell))[:80])
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
-        if not _SERIALS[0] < (serial := float(text.replace(",", "."))) < _SERIALS[1]:
-            return None
-        instant = _SERIAL_ZERO + timedelta(1462 * from_1904, round(serial * 86_400))
-        return Stamp(dict.fromkeys(ORDERS, instant), serial % 1 != 0, is_serial=True)
     since_midnight, offset = timedelta(), None
     if clock := _CLOCK.search(text):
         hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
@@ -59,6 +54,12 @@ def parse_stamp(cell: Cell, from_1904: bool = False) -> Stamp | None:
             offset = timedelta(hours=int(clock[7] or 0), minutes=int(clock[8] or 0))
             offset = -offset if clock[6] == "-" else offset
         text = text[: clock.start()]
+    if re.fullmatch(r"\d{5}(\.0+)?" if clock else r"\d{5}([.,]\d+)?", text):
+        if not _SERIALS[0] < (serial := float(text.replace(",", "."))) < _SERIALS[1]:
+            return None
+        elapsed = timedelta(1462 * from_1904, round(serial * 86_400)) + since_midnight
+        readings = dict.fromkeys(ORDERS, _SERIAL_ZERO + elapsed)
+        return Stamp(readings, bool(clock or serial % 1), offset, is_serial=True)
     days = {order: day + since_midnight for order in ORDERS if (day := _day(text, order))}
     if not days:
         return None
