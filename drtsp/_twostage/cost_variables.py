@@ -28,7 +28,7 @@ def _cost_variable(form: StandardForm, parameters: Interval) -> StandardForm | N
     columns = rows.matrix[:, split:].tocsc()
     uncertain = abs(form.exposure).sum(axis=0) + abs(rows.technology).sum(axis=0) > 0
     single = (np.diff(columns.indptr) == 1) & (form.cost[split:] != 0)
-    for variable in np.flatnonzero(single & ~uncertain[split:] & ~y.integer):
+    for variable in np.flatnonzero(single & ~uncertain[split:] & ~y.integer).tolist():
         at = columns.indptr[variable]
         row, coefficient = columns.indices[at], columns.data[at]
         pushed = coefficient * form.cost[split + variable] > 0

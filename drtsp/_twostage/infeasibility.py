@@ -20,7 +20,7 @@ def explain_infeasibility(problem: Problem, deadline: Deadline) -> str:
     """A sentence on an infeasible problem. It tries each parameter at its furthest, on its own."""
     probe = _Probe(problem, Deadline(min(deadline.remaining, _MOST_SECONDS)))
     counted = np.flatnonzero(problem.weights)
-    for parameter in np.flatnonzero(problem.movable):
+    for parameter in np.flatnonzero(problem.movable).tolist():
         for side, ends in zip((-1, 1), problem.boxes, strict=True):
             sample = counted[(side * ends[counted, parameter]).argmax()]
             centre, point = problem.samples[sample], problem.samples[sample].copy()

@@ -71,7 +71,7 @@ class Problem:
     @cached_property
     def movable(self) -> np.ndarray:
         """The parameters that can move around some sample."""
-        return self.ball.around(self.samples, self.form.in_use).moving.any(axis=0)
+        return np.asarray(self.ball.around(self.samples, self.form.in_use).moving.any(axis=0))
 
     @property
     def binary(self) -> np.ndarray:

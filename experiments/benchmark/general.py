@@ -7,15 +7,19 @@ import resource
 import statistics
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
-from experiments.benchmark.harness import ROOT, SEEDS, Finding, spread
+from experiments.benchmark.harness import ROOT, SEEDS, Finding, literal_seconds, run_drtsp, spread
 
 CAP_SECONDS, CAP_GIGABYTES = 240, 8
 PARAMETERS, SAMPLES = 40, 10
 BUILD_SIZES = (250, 1000, 4000)
 RSOME_SHOPS, RSOME_SAMPLES = 10, 100
+ROUND_SHOPS, ROUND_SAMPLES = (5, 7, 10), 5
+SSLP, SSLP_OPTIMUM = ROOT.parent / "shared/data/smps/sslp_5_25_50/sslp_5_25_50.cor", -121.6
 
 
 @dataclass(frozen=True)
@@ -104,8 +108,46 @@ def against_rsome() -> Iterator[Finding]:
         yield compared(f"{case}, N = {samples}, against {policy} policies", ours, theirs, "RSOME")
 
 
+def round_balls_against_rsome() -> Iterator[Finding]:
+    for shops in ROUND_SHOPS:
+        case = f"Lot sizing under the 2-norm, {shops} shops, N = {ROUND_SAMPLES}"
+        if not all(map(importlib.util.find_spec, ("rsome", "ecos"))):
+            yield Finding(case, "not run: it needs RSOME and the cone solver ECOS")
+            continue
+        runs = [
+            timed(task, shops, ROUND_SAMPLES, SEEDS[0]) for task in ("round-exact", "rsome-round")
+        ]
+        ours, theirs = (
+            f"stopped at the cap of {run.cap}"
+            if run.cap
+            else f"{spread([run.seconds])}, objective {run.objective:.4f}"
+            for run in runs
+        )
+        met = None if runs[1].cap else runs[0].objective <= runs[1].objective * (1 + 2e-6)
+        yield Finding(case, f"{ours}; RSOME's affine policies {theirs}", "objective no higher", met)
+
+
+def integer_recourse() -> Finding:
+    case, target = "sslp_5_25_50, all 50 scenarios", f"{SSLP_OPTIMUM} in 0.5 L"
+    if not SSLP.exists():
+        return Finding(case, f"not run: it needs SIPLIB's files in {SSLP.parent.name}")
+    with tempfile.TemporaryDirectory() as folder:
+        config = Path(folder, "sslp.yaml")
+        samples = {"train": "all", "test": 0}
+        config.write_text(
+            json.dumps({"instance": {"smps": str(SSLP)}, "samples": samples, "theta": 0})
+        )
+        run = run_drtsp(config)
+    objective, share = float(run.rows[0]["objective"]), run.cell_seconds / literal_seconds()
+    proved = run.proved and math.isclose(objective, SSLP_OPTIMUM, rel_tol=1e-6)
+    measured = f"{run.cell_seconds:.2f} s = {share:.3f} L, objective {objective:.4f}"
+    return Finding(case, measured, target, proved and share <= 0.5)
+
+
 def findings() -> Iterator[Finding]:
     yield generated_against_literal(19)
     yield generated_against_literal(38)
     yield growth_of_building()
     yield from against_rsome()
+    yield from round_balls_against_rsome()
+    yield integer_recourse()

@@ -18,7 +18,8 @@ import pyomo.environ as pyo
 import drtsp
 
 STOCK_COST, RUSH_COST, SHELF = 10.0, 40.0, 60.0
-BOX_RADIUS, DIAMOND_RADIUS = 2.0, 15.0
+BOX_RADIUS, DIAMOND_RADIUS, ROUND_RADIUS = 2.0, 15.0, 5.0
+ROUND_SECONDS = 120
 
 
 @dataclass(frozen=True)
@@ -84,9 +85,17 @@ def with_drtsp(number: int, method: Any) -> Callable[[Shops], float]:
     return task
 
 
-def with_rsome(*, affine: bool) -> Callable[[Shops], float]:
+def in_round_ball(shops: Shops) -> float:
+    """The guaranteed cost under the 2-norm, which is exact only for a few shops."""
+    m = shops.model()
+    demand = drtsp.Continuous(m.demand, shops.demands)
+    result = drtsp.solve(m, m.stock, demand, ROUND_RADIUS, 2, "exact", time_limit=ROUND_SECONDS)
+    return result.objective
+
+
+def with_rsome(*, affine: bool, round_ball: bool = False) -> Callable[[Shops], float]:
     """The same ball as an event-wise ambiguity set, with a policy for each sample."""
-    from rsome import E, dro
+    from rsome import E, dro, norm
 
     def task(shops: Shops) -> float:
         samples, count = shops.demands.shape
@@ -96,7 +105,8 @@ def with_rsome(*, affine: bool) -> Callable[[Shops], float]:
         model = dro.Model(samples)
         demand, ambiguity = model.rvar(count), model.ambiguity()
         for sample, centre in enumerate(shops.demands):
-            ambiguity[sample].suppset(demand >= centre - BOX_RADIUS, demand <= centre + BOX_RADIUS)
+            box = demand >= centre - BOX_RADIUS, demand <= centre + BOX_RADIUS
+            ambiguity[sample].suppset(norm(demand - centre) <= ROUND_RADIUS if round_ball else box)
         ambiguity.probset(model.p == 1 / samples)
         stock, move, rush = model.dvar(count), model.dvar(len(shops.routes)), model.dvar(count)
         for recourse in (move, rush):
@@ -108,7 +118,12 @@ def with_rsome(*, affine: bool) -> Callable[[Shops], float]:
         model.minsup(STOCK_COST * stock.sum() + E(later), ambiguity)
         model.st(stock + net @ move + rush >= demand, move >= 0, rush >= 0)
         model.st(stock >= 0, stock <= SHELF)
-        model.solve(display=False)
+        if round_ball:
+            from rsome import eco_solver
+
+            model.solve(eco_solver, display=False)
+        else:
+            model.solve(display=False)
         return float(model.get())
 
     return task
@@ -117,7 +132,9 @@ def with_rsome(*, affine: bool) -> Callable[[Shops], float]:
 def main(name: str, count: str, samples: str, seed: str) -> None:
     tool, method = name.split("-")
     if tool == "rsome":
-        task = with_rsome(affine=method == "affine")
+        task = with_rsome(affine=method != "static", round_ball=method == "round")
+    elif tool == "round":
+        task = in_round_ball
     else:
         task = with_drtsp(int(tool), method)
     task(Shops.drawn(3, 2, 0))  # Loads everything that either tool imports late.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from drtsp._twostage.recourse import Recourse, Response
 from drtsp._twostage.scenarios.bisection import search_patch
 from drtsp._twostage.scenarios.candidates import Candidates, Patch
 from drtsp._twostage.scenarios.dual_search import FEW, contenders
+from drtsp._twostage.scenarios.round_ball import search_round_ball, shortfall_form
 from drtsp._twostage.signs import entry_signs_at, exposure_signs, harmful_moves
 from drtsp.solver._options import Deadline
 
@@ -42,7 +44,10 @@ class Adversary:
 
     def is_complete(self, region: Region) -> bool:
         """Whether `prove` can bound the cost in this region."""
-        return self._problem.form.is_piecewise_maximum or self._candidates(region).complete
+        if self._problem.form.is_piecewise_maximum:
+            return True
+        candidates = self._candidates(region)
+        return candidates.complete or candidates.round
 
     def is_complete_everywhere(self) -> bool:
         return all(map(self.is_complete, self._problem.regions))
@@ -74,6 +79,8 @@ class Adversary:
             points = [region.steepest(-piece) for piece in self._recourse.technology.toarray()]
             return self._try(region, (Patch(point, point) for point in [region.centre, *points]))
         candidates = self._candidates(region)
+        if candidates.round:
+            return self._search_round(region, candidates, seconds)
         if not candidates.complete:
             return self.guess(region)
         if not (candidates.only_choices and self._linear) or candidates.choices.size() <= FEW:
@@ -90,6 +97,25 @@ class Adversary:
                 if best.cost == math.inf:
                     break
         return Finding(best.point, best.cost, max(ceiling, best.cost))
+
+    def _search_round(self, region: Region, candidates: Candidates, seconds: float) -> Finding:
+        guess, patience = self.guess(region), Deadline(min(seconds, self._deadline.remaining))
+        best, ceiling = Response(guess.cost, guess.point), -math.inf
+        held = np.zeros(len(region.centre), dtype=bool)
+        for ball in candidates.round_balls():
+            best, bound = search_round_ball(
+                ball,
+                lambda point: self._respond(region, point),
+                lambda point: self._shortfall.respond(region.pinned(point, held), self._deadline),
+                best,
+                patience,
+            )
+            ceiling = max(ceiling, bound)
+        return Finding(best.point, best.cost, max(ceiling, best.cost))
+
+    @cached_property
+    def _shortfall(self) -> Recourse:
+        return Recourse(shortfall_form(self._problem.form), self._recourse.x)
 
     def _candidates(self, region: Region) -> Candidates:
         return Candidates(self._problem, region, self._harmful)

@@ -10,6 +10,7 @@ has a known worst value only if it does harm in one direction.
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from drtsp._twostage.signs import Signs
 
 # A box has two to this power corners, and each is a linear program.
 _MOST_DIMENSIONS = 6
+# Beyond this, a polytope that fits a round ball has too many vertices.
+_MOST_ROUND_DIMENSIONS = 8
 # Without linear recourse, every choice must be tried in turn.
 _MOST_TRIED = 4096
 
@@ -51,7 +54,10 @@ class Choices(NamedTuple):
 
 
 class Candidates:
-    """`complete` says that the patches hold the worst case, and `finite` that all are points."""
+    """`complete` says that the patches hold the worst case, and `finite` that all are points.
+
+    Where the ball is `round`, the worst case is in one of the `round_balls` instead.
+    """
 
     def __init__(self, problem: Problem, region: Region, harmful: Signs) -> None:
         self._region, self._has_free = region, bool((problem.free & region.moving).any())
@@ -61,6 +67,7 @@ class Candidates:
         movable = self._up + self._down > 0
         linear = problem.form.has_linear_recourse
         priced = ~region.binary & problem.form.in_recourse_cost
+        self.round = False
         self._sliding, self._width = np.zeros(0, dtype=int), np.zeros(len(movable))
         if math.isinf(region.norm):
             open_ = movable & harmful.positive & harmful.negative
@@ -84,6 +91,17 @@ class Candidates:
             self.complete = bool(ends <= 1) and self._are_few()
         self.finite = self.complete and not (len(self._sliding) and self._has_free)
         self.only_choices = not len(self._sliding) and not self._has_free
+        convex = linear and not self._has_free and not (priced & movable).any()
+        few = len(self._sliding) <= _MOST_ROUND_DIMENSIONS
+        self.round = convex and not polyhedral and few and self._are_few()
+
+    def round_balls(self) -> Iterator[Region]:
+        """For each set of flips, what is left to the continuous parameters that can do harm."""
+        region, sliding = self._region, ~self._region.binary
+        for point in self.choices.points():
+            radius = region.radius_after(np.abs(point - region.centre))
+            up, down = self._up * sliding, self._down * sliding
+            yield replace(region, centre=point, up=up, down=down, radius=radius)
 
     def _are_few(self) -> bool:
         return self.choices.size() <= _MOST_TRIED
