@@ -22,6 +22,7 @@ from tests.twostage.definition import random_case
         ("cT cQ", 0.7, 1),
         ("cQ cQ", 1.5, 2),
         ("cT cT", 0.7, 1),
+        ("cT cT", 0.8, 2),
         ("bT bQ bTQ", 2, 1),
         ("bT cQG", 1.2, 3),
     ],
@@ -42,8 +43,8 @@ def test_the_distribution_is_in_the_ball_and_attains_the_worst_cost(kinds, theta
     assert worst.objective == pytest.approx(case.worst(x, theta, norm), rel=1e-4)
 
 
-def test_a_cone_over_the_constraints_gives_both_bounds():
-    case, x = random_case(3, "cT cT", signed=False), np.array([1.0, 1.0])
+def test_a_cone_over_limits_and_prices_gives_both_bounds():
+    case, x = random_case(3, "cT cQ", signed=False), np.array([1.0, 1.0])
     m = case.model()
     m.x[0], m.x[1] = x
     worst = drtsp.worst_case(m, m.x, case.uncertain(m), 0.8, 2)
