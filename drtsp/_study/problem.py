@@ -44,6 +44,10 @@ class Problem(Protocol):
     def probabilities(self) -> Sequence[float | None]:
         """The disruption probabilities to sweep; `[None]` when no draw uses one."""
 
+    @property
+    def left_out(self) -> Sequence[str]:
+        """A sentence for each file and reason that rows were left out."""
+
     def fingerprint(self) -> Mapping[str, object]:
         """All that was parsed from files and bears on a result, by config key.
 

@@ -39,12 +39,12 @@ class Study:
         self._config, self._problem, self._geography = config, problem, None
         self._manifest = manifest = make_manifest(name, config, self.plan)
         manifest.test_is_training = _test_is_training(config, problem)
+        manifest.left_out = list(problem.left_out)
         manifest.thin_tails = thin_tails(config, problem)
         for sentence in manifest.thin_tails:
             warn(sentence)
         if isinstance(problem, FacilityProblem):
             instance = problem.instance
-            manifest.left_out = problem.inputs.left_out
             manifest.sites = dict(zip(instance.sites, instance.names, strict=True))
             manifest.customers_are_sites = instance.customers is instance.sites
             manifest.explained_on = self._scoring_samples(problem.probabilities[0])[0]

@@ -14,6 +14,7 @@ from drtsp.facility._instance import Instance
 from drtsp.facility._models import model_numbered
 from drtsp.facility._models.components import add_rules
 from drtsp.facility._samples import Samples
+from drtsp.solver._families import label_of
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Outcome, Status, gap_is_closed
 from drtsp.solver._pyomo_models import solve_model, solves_cones
@@ -76,11 +77,13 @@ def solve_printed(
     bound, allowed = max(outcome.bound / scale, floor), allowed.among(openable)
     if outcome.status not in (Status.OPTIMAL, Status.TIME_LIMIT):
         # Some set of sites is allowed, and no cost is negative, whatever the solver says.
-        message = outcome.message or f"{solver.name} wrongly reports '{outcome.status}'"
+        message = outcome.message or f"{label_of(solver.name)} wrongly reports '{outcome.status}'"
         return Outcome(Status.FAILED, math.nan, floor, message), np.zeros_like(chosen)
     if not allowed.admits(chosen):
         if outcome.has_solution:
-            message = f"{solver.name}'s sites break a rule by its tolerance; use method: auto"
+            message = (
+                f"{label_of(solver.name)}'s sites break a rule by its tolerance; use method: auto"
+            )
             return Outcome(Status.FAILED, math.nan, floor, message), np.zeros_like(chosen)
         chosen = allowed.example
         assert chosen is not None
@@ -92,6 +95,6 @@ def solve_printed(
     if bound > min(cost, rival.run().objective) * (1 + slack) or (
         outcome.status is Status.OPTIMAL and not gap_is_closed(cost, bound, slack)
     ):
-        message = f"the costs are too far apart for {solver.name}'s tolerances; use method: auto"
+        message = f"the costs are too far apart for {label_of(solver.name)}'s tolerances; use method: auto"
         return Outcome(Status.FAILED, cost, min(floor, cost), message), chosen
     return Outcome(outcome.status, cost, min(bound, cost)), chosen

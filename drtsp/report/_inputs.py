@@ -147,10 +147,12 @@ def _samples(config: Config, problem: Problem) -> Facts:
         samples = problem.samples(role, 0, problem.probabilities[0])
         drawn = config.samples.draws(role)
         text = f"{len(samples):,} {'drawn' if drawn else 'from the file'}"
+        if len(samples) and samples.weights is not None:
+            text += ", with weights"
         if isinstance(problem, FacilityProblem) and len(samples):
             if drawn and len(problem.probabilities) > 1:
                 text += f" at each probability; at {problem.probabilities[0]:g}"
-            text += f"; sites down {1 - samples.up.mean():.2%} of the time"
+            text += f"; sites down {samples.probability @ (1 - samples.up).mean(axis=1):.2%} of the time"
             text += f"; demand {_span(samples.demand)}"
         if role == "test" and not len(samples):
             share = config.samples.test_share
@@ -161,9 +163,10 @@ def _samples(config: Config, problem: Problem) -> Facts:
 
 def _study(config: Config, problem: Problem) -> Facts:
     radii, cells = np.array(config.theta), count_cells(config, problem)
-    extra = cells * config.choose_theta.fits
+    extra, risk = cells * config.choose_theta.fits, config.risk
     return [
         ("models", ", ".join(problem.models)),
+        ("risk", f"CVaR at {risk.cvar:g}, with weight {risk.weight:g}" if risk else ""),
         ("fixed demand", "each sample's own" if config.fixed_demand == "observed" else ""),
         ("θ", f"{_span(radii)} ({len(radii):,} in all), chosen by {config.choose_theta.method}"),
         ("cells", f"{cells:,}" + (f", and {extra:,} to choose θ" if extra else "")),
@@ -179,11 +182,12 @@ def _site_table(problem: FacilityProblem) -> Iterator[str]:
     if observed is None:
         return
     down = (~observed.up).sum(axis=0)
+    rates = np.average(~observed.up, axis=0, weights=observed.weights)
     shown = np.sort(np.argsort(-down, kind="stable")[:_MOST_SITES])
     rows = [("site", "name", "fixed cost", "capacity", "down in", "outage rate")]
     for site in shown:
         label, name = (printable(text[site])[:30] for text in (instance.sites, instance.names))
-        cost, rate = _number(instance.fixed_cost[site]), f"{down[site] / len(observed.up):.2%}"
+        cost, rate = _number(instance.fixed_cost[site]), f"{rates[site]:.2%}"
         capacity = _number(size) if np.isfinite(size := instance.capacity[site]) else ""
         rows.append((label, "" if name == label else name, cost, capacity, f"{down[site]:,}", rate))
     columns = [column for column in zip(*rows, strict=True) if any(column[1:])]

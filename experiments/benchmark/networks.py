@@ -54,12 +54,13 @@ def gap_within(case: str, runs: Sequence[Run], gap: float, share: float) -> Find
     """For runs whose time limit was `share` of L."""
     gaps = [1 - float(run.rows[0]["bound"]) / float(run.rows[0]["objective"]) for run in runs]
     peak, median = max(run.megabytes for run in runs), statistics.median(gaps)
+    ends = f" ({min(gaps):.1%} to {max(gaps):.1%})" * (len(runs) > 1)
     return Finding(
         case,
-        f"gap {median:.1%} ({min(gaps):.1%} to {max(gaps):.1%}), "
+        f"gap {median:.1%}{ends}, "
         f"{sum(run.proved for run in runs)} of {len(runs)} proved, "
         f"{spread([run.cell_seconds for run in runs])}, {peak:.0f} MB",
-        f"gap {gap:.0%} within {share:g} L, 2000 MB",
+        f"{f'gap {gap:.0%}' if gap >= 0.01 else 'proved'} within {share:g} L, 2000 MB",
         median <= gap and peak < 2000,
     )
 

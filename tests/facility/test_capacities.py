@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 
 from drtsp import InputError, facility
 from drtsp.facility._ball import Ball
+from drtsp.facility._decomposition.protocol import Cuts
 from drtsp.facility._decomposition.transport import solve_transport
 from drtsp.facility._flows import shipments
 from drtsp.facility._models import MODELS
@@ -128,10 +129,8 @@ def test_no_cut_exceeds_the_cost_of_a_decision_it_covers(model, theta):
             cuts = recourse.cuts(random.random(6) ** 2, most, Deadline(None))
             assert (cuts.slope >= 0).all()
             for decision, cost in zip(decisions, costs, strict=True):
-                terms, holds = recourse.floor.copy(), cuts.most >= decision.sum()
-                values = cuts.constant - cuts.slope @ decision
-                np.maximum.at(terms, cuts.term[holds], values[holds])
-                assert terms.sum() <= cost + 1e-9
+                holding = Cuts(*(part[cuts.most >= decision.sum()] for part in cuts))
+                assert holding.least_total(decision, recourse.floor) <= cost + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(40))

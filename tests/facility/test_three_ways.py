@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from drtsp import facility
-from drtsp.facility._decomposition import assignment
+from drtsp.facility._decomposition import assignment, nearest, removal
+from drtsp.facility._models import known_points
 from drtsp.solver import SolverOptions
 from tests.facility.definition import KINDS, optimum, random_case, total_cost
 
@@ -96,8 +97,24 @@ def test_cases_that_need_a_search_tree(model, theta):
         check(model, instance, samples, theta, 1, facility.Support(True), ["auto"])
 
 
-def test_the_compiled_cuts_give_the_same_optima(monkeypatch):
-    monkeypatch.setattr(assignment, "_WORTH_COMPILING", 0)
+@pytest.mark.parametrize(("model", "theta"), [(12, 0.3), (23, 0.6), (23, 1.5), (42, 1), (42, 2)])
+def test_groups_of_customers_on_any_number_of_threads(model, theta, monkeypatch):
+    monkeypatch.setattr(known_points, "_WORTH_COMPILING", 0)
+    monkeypatch.setattr(removal, "_SITES_WORTH_GROUPS", 0)
+    monkeypatch.setattr(nearest, "_WORTH_A_THREAD", 1)
+    for seed, kind in enumerate(("plain", "reliable sites", "ties")):
+        instance, samples = random_case(seed, kind, customers=10, observations=4)
+        check(model, instance, samples, theta, 1, BOUNDED, ["auto"])
+        found = set()
+        for threads in "13":
+            monkeypatch.setenv("DRTSP_THREADS", threads)
+            found.add(facility.solve(model, instance, samples, theta, support=BOUNDED))
+        assert len(found) == 1
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_the_cuts_for_many_samples_give_the_same_optima(compiled, monkeypatch):
+    monkeypatch.setattr(known_points, "_WORTH_COMPILING", 0 if compiled else math.inf)
     monkeypatch.setattr(assignment, "_BLOCK", 6)
     for seed, kind in enumerate(KINDS):
         for model in (12, 30):

@@ -238,3 +238,17 @@ def test_the_reference_optima(folder, expected, drtsp):
     [row] = rows(Path("out"))
     assert float(row["objective"]) == pytest.approx(float(expected["objective"]), rel=1e-6)
     assert row["open_sites"] == expected["open_sites"]
+
+
+@pytest.mark.parametrize("statistic", ["mean", "std", "max"])
+def test_the_demand_scale_follows_the_weights(statistic, config, tmp_path):
+    scale = f"instance.demand_scale={statistic}"
+    weighted = load_case(tmp_path / "study.yaml", [scale])
+    repeated = load_case(tmp_path / "study.yaml", [scale, "samples.train=repeated.csv"])
+    assert weighted.instance.demand_scale == pytest.approx(repeated.instance.demand_scale)
+
+
+def test_check_shows_the_risk_and_the_weights(config, drtsp):
+    shown = drtsp("check", "study.yaml").out
+    assert "CVaR at 0.7, with weight 0.6" in shown
+    assert "7 from the file, with weights" in shown

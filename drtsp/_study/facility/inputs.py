@@ -109,8 +109,12 @@ def _demand_scale(
     given, own = config.samples.demand, network.customers.demand
     statistics: dict[str, np.ndarray | float]
     if train is not None and train.demand is not None:
-        demand = train.demand
-        statistics = {"mean": demand.mean(axis=0), "std": demand.std(axis=0), "max": demand.max()}
+        demand, weights = train.demand, train.weights
+        if weights is not None:
+            demand, weights = demand[weights > 0], weights[weights > 0]
+        mean = np.average(demand, axis=0, weights=weights)
+        std = np.sqrt(np.average((demand - mean) ** 2, axis=0, weights=weights))
+        statistics = {"mean": mean, "std": std, "max": demand.max()}
     elif isinstance(given, Uniform):
         low, high = given.uniform
         statistics = {"mean": (low + high) / 2, "std": (high - low) / 12**0.5, "max": high}

@@ -37,7 +37,7 @@ class FacilityProblem:
     def __init__(self, config: Config) -> None:
         self._config = config
         self.inputs = read_inputs(config)
-        self.instance = self.inputs.instance
+        self.instance, self.left_out = self.inputs.instance, self.inputs.left_out
         self.rules, self.baseline = self.inputs.rules, self.inputs.baseline
         self._sampler = FacilitySampler(self.inputs, config.samples)
         self.probabilities = self._sampler.probabilities

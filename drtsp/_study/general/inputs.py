@@ -14,7 +14,8 @@ from drtsp._errors import InputError, warn
 from drtsp._readers.limits import MAX_CELLS
 from drtsp._readers.smps.problem import read_smps
 from drtsp._readers.smps.stoch import Distribution
-from drtsp._readers.tables.table import read_table
+from drtsp._readers.tables.reading import reading_of
+from drtsp._readers.tables.table import Table, read_table
 from drtsp._readers.tables.weights import read_weights
 from drtsp._study.problem import Role
 from drtsp._study.seeds import stream
@@ -55,6 +56,7 @@ class GeneralInputs:
     support: Support
     observed: dict[Role, Points]
     draws: Draws
+    left_out: list[str]
 
 
 @dataclass(frozen=True)
@@ -96,12 +98,12 @@ def read_general_inputs(config: Config) -> GeneralInputs:
         assert isinstance(settings, PythonInstanceConfig)
         form, kinds, draws = read_python_model(settings, config)
     support = _support(kinds)
-    observed |= {
-        role: _read_samples(file, role, form, support)
-        for role in ROLES
-        if isinstance(file := getattr(config.samples, role), SamplesFile)
-    }
-    return GeneralInputs(form, support, observed, draws)
+    left_out: list[str] = []
+    for role in ROLES:
+        if isinstance(file := getattr(config.samples, role), SamplesFile):
+            observed[role], sentences = _read_samples(file, role, form, support)
+            left_out += sentences
+    return GeneralInputs(form, support, observed, draws, list(dict.fromkeys(left_out)))
 
 
 def _all_scenarios(distribution: Distribution, role: Role, path: Path) -> Points:
@@ -124,7 +126,10 @@ def _support(kinds: list[ParameterConfig]) -> Support:
     return Support(binary, np.where(binary, 0.0, lower), np.where(binary, 1.0, upper), scale)
 
 
-def _read_samples(file: SamplesFile, role: Role, form: StandardForm, support: Support) -> Points:
+def _read_samples(
+    file: SamplesFile, role: Role, form: StandardForm, support: Support
+) -> tuple[Points, list[str]]:
+    """The samples, and a sentence for each reason that rows were left out."""
     key = f"samples.{role}"
     for setting in file.model_fields_set - {*TableFile.model_fields, "weights"}:
         raise InputError(
@@ -133,6 +138,13 @@ def _read_samples(file: SamplesFile, role: Role, form: StandardForm, support: Su
         )
     table = read_table(file.source(key), form.parameters)
     table.check_mapping(form.parameters)
+    points = table.read(lambda: _points(table, file, role, form, support))
+    return points, reading_of(table).left_out
+
+
+def _points(
+    table: Table, file: SamplesFile, role: Role, form: StandardForm, support: Support
+) -> Points:
     positions = np.array([table.require(name) for name in form.parameters])
     for position in np.flatnonzero(np.bincount(positions) > 1):
         names = " and ".join(

@@ -35,6 +35,7 @@ class GeneralProblem:
         self._config, self._integral = config, config.instance.integral
         self._norm = config.norm or math.inf
         self._inputs = inputs = read_general_inputs(config)
+        self.left_out = inputs.left_out
         self._negated = inputs.form.unit < 0
         self._form = replace(inputs.form, unit=abs(inputs.form.unit))
         for replication in range(config.replications):
@@ -73,6 +74,7 @@ class GeneralProblem:
             ),
             ("Objective", _NEGATED if self._negated else "minimised"),
             (f"At θ = {theta:g}", str(choice)),
+            *(("Rows", sentence) for sentence in self.left_out),
         ]
 
     def samples(

@@ -13,8 +13,6 @@ from drtsp.solver._options import Deadline
 _TOLERANCE = 1e-9
 # Customer-pattern pairs handled at once: few enough to stay in the processor's cache.
 _BLOCK = 150_000
-# From this many pairs, the compiled loop repays the half second that Numba takes to load.
-_WORTH_COMPILING = 20_000
 
 
 class _Block(NamedTuple):
@@ -49,7 +47,6 @@ class AssignmentRecourse:
             self._block(share[start : start + size], weight[start : start + size])
             for start in range(0, len(share), size)
         ]
-        self._compiled = weight.size >= _WORTH_COMPILING
         self._mixture = whole_number_mixture(self._working_share)
         self.floor = self.terms(np.ones(cost.shape[1], dtype=bool))
 
@@ -78,9 +75,9 @@ class AssignmentRecourse:
         support = np.flatnonzero(x > _TOLERANCE)
         order = support[np.argsort(self._cost[:, support], axis=1)]
         prices = np.column_stack([np.take_along_axis(self._cost, order, axis=1), self._emergency])
-        tally = self._tally_compiled if self._compiled else self._tally
         for block, (amount, factor) in itertools.product(self._blocks, self._mixture):
-            mass, lost = tally(block, order, prices, block.share * x, amount * (1 - _TOLERANCE))
+            enough = amount * (1 - _TOLERANCE)
+            mass, lost = self._tally(block, order, prices, block.share * x, enough)
             customer, rank = np.nonzero(mass)
             saved = np.maximum(prices[customer, rank, None] - self._cost[customer], 0)
             saved *= mass[customer, rank, None]
@@ -119,21 +116,12 @@ class AssignmentRecourse:
         np.add.at(lost, block.down_site, saving * block.weight[pattern])
         return mass.reshape(prices.shape), lost.T
 
-    def _tally_compiled(
-        self,
-        block: _Block,
-        order: np.ndarray,
-        prices: np.ndarray,
-        supply: np.ndarray,
-        enough: float,
-    ) -> tuple[np.ndarray, np.ndarray]:
-        from drtsp.facility._decomposition import kernels
 
-        mass, lost = np.zeros(prices.shape), np.zeros(self._cost.shape)
-        order, prices, supply = map(np.ascontiguousarray, (order, prices, supply))
-        down = block.down_start, block.down_site
-        kernels.tally(order, prices, supply, enough, block.weight, self._cost, *down, mass, lost)
-        return mass, lost
+def customer_groups(cost: np.ndarray) -> np.ndarray:
+    """(T,) each customer's term. If they are many, those with one nearest site share a term."""
+    if not 0 < 2 * cost.shape[1] < len(cost):
+        return np.arange(len(cost))
+    return np.unique(cost.argmin(axis=1), return_inverse=True)[1]
 
 
 def nearest_site_recourse(cost: np.ndarray, emergency: np.ndarray) -> AssignmentRecourse:

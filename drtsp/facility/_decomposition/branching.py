@@ -39,7 +39,7 @@ class AreaBranching:
         """Split on a wide area that x leaves about half open; nothing if there is none."""
         best, area = 0.0, np.zeros(len(x), dtype=bool)
         for site in np.flatnonzero((x > 1 - _NEARLY_OPEN) & (x < _NEARLY_OPEN)):
-            distance = self._distances_from(int(site))
+            distance = self.distances_from(int(site))
             nearest = np.argsort(distance)
             nearest = nearest[region.upper[nearest]]
             opened = x[nearest].cumsum()[:-1]
@@ -51,7 +51,7 @@ class AreaBranching:
         closed = region._replace(upper=region.upper & ~area)
         return [closed, region._replace(areas=(*region.areas, area))]
 
-    def _distances_from(self, site: int) -> np.ndarray:
+    def distances_from(self, site: int) -> np.ndarray:
         """Two sites are near when the customers see similar costs; no coordinates are needed."""
         if site not in self._distances:
             differences = self._unit_cost - self._unit_cost[:, [site]]

@@ -5,7 +5,7 @@ from numpy import ndarray
 
 from drtsp.facility._decomposition.aggregation import Aggregation
 from drtsp.facility._decomposition.assignment import whole_number_mixture
-from drtsp.facility._decomposition.kernels import add_knapsack_savings
+from drtsp.facility._decomposition.knapsack import add_knapsack_savings
 from drtsp.facility._decomposition.protocol import Cuts, Tactics
 from drtsp.facility._decomposition.transport import solve_transport
 from drtsp.solver._options import Deadline
@@ -24,7 +24,7 @@ class CapacityRecourse:
         demand: (N, T).
     """
 
-    tactics = Tactics(by_count=True, by_area=True, sparse_points=True)
+    tactics = Tactics(by_count=True, by_area=True, sliver=0.1, spread=3)
 
     def __init__(
         self,

@@ -1,6 +1,8 @@
 """The expected cost with capacities when an adversary takes open sites away in every sample."""
 
+import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy import ndarray
@@ -8,8 +10,10 @@ from numpy import ndarray
 from drtsp.facility._decomposition.aggregation import Aggregation
 from drtsp.facility._decomposition.capacity import CapacityRecourse
 from drtsp.facility._decomposition.protocol import Cuts, Tactics
-from drtsp.facility._decomposition.removal import likely_targets, removal_batches
 from drtsp.solver._options import Deadline
+
+# How open a site must be for its removal to be tried.
+_OPEN_ENOUGH = 0.3
 
 
 class CapacityRemovalRecourse(CapacityRecourse):
@@ -20,7 +24,7 @@ class CapacityRemovalRecourse(CapacityRecourse):
         budget: positive; 2.3 takes two sites whole, and 0.3 of a third.
     """
 
-    tactics = Tactics(by_count=True, sparse_points=True)
+    tactics = Tactics(by_count=True, sliver=0.1, spread=3)
 
     def __init__(
         self,
@@ -55,7 +59,7 @@ class CapacityRemovalRecourse(CapacityRecourse):
     ) -> tuple[ndarray, ndarray]:
         """Each sample's greatest cost, and the (N, S) share of each site that is left then."""
         worst, left = np.full(len(self._share), -1.0), np.ones_like(self._share)
-        for (supply,) in removal_batches(is_open & self._can_fail, self._budget, 1):
+        for supply in _removals(is_open & self._can_fail, self._budget):
             costs = self._costs(is_open * supply, self._share, self._demand, deadline)
             left[costs > worst] = supply
             worst = np.maximum(worst, costs)
@@ -65,7 +69,7 @@ class CapacityRemovalRecourse(CapacityRecourse):
 
     def _greedy_shares(self, x: ndarray, deadline: Deadline) -> ndarray:
         """The shares after the removals that look worst at x, taken one at a time."""
-        share, targets = self._share.copy(), likely_targets(x * self._can_fail)
+        share, targets = self._share.copy(), _likely_targets(x * self._can_fail)
         rows, sites = np.arange(len(share)), np.arange(len(x))
         for step in range(math.ceil(self._budget) if len(targets) else 0):
             costs = [
@@ -73,3 +77,25 @@ class CapacityRemovalRecourse(CapacityRecourse):
             ]
             share[rows, targets[np.argmax(costs, axis=0)]] *= 1 - min(1, self._budget - step)
         return share
+
+
+def _likely_targets(exposed: ndarray) -> ndarray:
+    """The sites whose removal is worth trying, given how far each is open and can fail."""
+    targets = np.flatnonzero(exposed > _OPEN_ENOUGH * exposed.max())
+    # A point spread thinly over many sites would take far too long to try one by one.
+    most_open = np.argsort(-exposed[targets], kind="stable")[: math.ceil(3 * exposed.sum())]
+    return np.sort(targets[most_open])
+
+
+def _removals(exposed: ndarray, budget: float) -> Iterator[ndarray]:
+    """The (S,) shares left by every way to spend the budget on the marked sites."""
+    targets = np.flatnonzero(exposed).tolist()
+    count = min(math.ceil(budget), len(targets))
+    rest = max(count - budget, 0)
+    for taken in itertools.combinations(targets, count):
+        supply = np.ones(len(exposed))
+        supply[list(taken)] = 0
+        if rest:
+            yield from (np.where(np.arange(len(supply)) == site, rest, supply) for site in taken)
+        else:
+            yield supply

@@ -1,8 +1,7 @@
 """The best decision found so far, and local search around it."""
 
-import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -10,6 +9,9 @@ from drtsp.facility._allowed import AllowedSets
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.solver._options import Deadline
 from drtsp.solver._outcome import Outcome, Status, gap_is_closed
+
+# How many of its nearest candidates may take an open site's place.
+_SWAPS = 8
 
 
 class Incumbent:
@@ -46,21 +48,26 @@ class Incumbent:
         proved = gap_is_closed(self.objective, bound, gap)
         return Outcome(Status.OPTIMAL if proved else Status.TIME_LIMIT, self.objective, bound)
 
-    def polish(self, candidates: np.ndarray) -> None:
-        """Add, drop and swap among the candidate sites while that helps."""
-        improved = True
-        while improved and not self._deadline.passed:
-            improved = False
-            for neighbour in self._neighbours(candidates):
+    def polish(self, candidates: np.ndarray, distances: Callable[[int], np.ndarray]) -> None:
+        """Drop sites, swap them for nearby candidates and add candidates, while that helps."""
+        start = math.inf
+        while self.objective < start:
+            start = self.objective
+            for move in self._moves(candidates, distances):
                 if self._deadline.passed:
                     return
-                improved |= self.offer(neighbour)
+                neighbour = self.is_open.copy()
+                neighbour[move] ^= True
+                self.offer(neighbour)
 
-    def _neighbours(self, candidates: np.ndarray) -> Iterator[np.ndarray]:
-        start = self.is_open
-        leaving = [None, *np.flatnonzero(start)]
-        entering = [None, *np.flatnonzero(candidates & ~start)]
-        for dropped, added in itertools.product(leaving, entering):
-            neighbour = start.copy()
-            neighbour[[site for site in (dropped, added) if site is not None]] ^= True
-            yield neighbour
+    def _moves(
+        self, candidates: np.ndarray, distances: Callable[[int], np.ndarray]
+    ) -> Iterator[list[int]]:
+        """The sites to flip, each time from the best decision so far."""
+        for site in np.flatnonzero(self.is_open).tolist():
+            nearest = np.argsort(distances(site), kind="stable")
+            others = nearest[(candidates & ~self.is_open)[nearest]][:_SWAPS].tolist()
+            for move in ([site], *([site, other] for other in others)):
+                if self.is_open[site]:
+                    yield move
+        yield from ([site] for site in np.flatnonzero(candidates & ~self.is_open).tolist())

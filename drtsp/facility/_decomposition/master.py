@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drtsp.facility._allowed import AllowedSets
-from drtsp.facility._decomposition.protocol import Cuts
+from drtsp.facility._decomposition.protocol import TOTAL, Cuts
 from drtsp.facility._decomposition.region import Region
 from drtsp.solver._incremental import IncrementalProgram
 
@@ -43,9 +43,10 @@ class Relaxation(NamedTuple):
 class Master:
     """Minimise fixed · x + Σ terms, with each term above its floor and its cuts.
 
-    Row 0 of the program counts the open sites, and the cuts follow it. A rule, or an area that
-    must have an open site, is a cut on one more term, which is 0 at every allowed decision. That
-    term has a high price and no upper bound, so an empty region gets a high bound like any other.
+    Row 0 of the program counts the open sites, row 1 makes the last column the terms' total, and
+    the cuts follow. A rule, or an area that must have an open site, is a cut on one more term,
+    which is 0 at every allowed decision. That term has a high price and no upper bound, so an
+    empty region gets a high bound like any other.
     """
 
     def __init__(
@@ -62,11 +63,14 @@ class Master:
         self._sites = sites = len(fixed_cost)
         scaled_cost = np.minimum(fixed_cost / self._unit, _LARGEST_CONSTANT)
         self._program = IncrementalProgram(
-            cost=np.concatenate([scaled_cost, np.ones(len(floor)), [_LARGEST_CONSTANT]]),
-            lower=np.zeros(sites + len(floor) + 1),
-            upper=np.concatenate([np.ones(sites), np.full(len(floor) + 1, np.inf)]),
+            cost=np.concatenate([scaled_cost, np.ones(len(floor)), [_LARGEST_CONSTANT, 0]]),
+            lower=np.zeros(sites + len(floor) + 2),
+            upper=np.concatenate([np.ones(sites), np.full(len(floor) + 2, np.inf)]),
         )
         self._program.add_rows(np.zeros(1), np.zeros(1, int), np.arange(sites), np.ones(sites))
+        columns = sites + np.append(np.arange(len(floor)), len(floor) + 1)
+        signs = np.append(np.ones(len(floor)), -1)
+        self._program.add_rows(np.zeros(1), np.zeros(1, int), columns, signs)
         self._rows = Cuts(np.zeros(0, int), np.zeros(0), np.zeros((0, sites)), np.zeros(0, int))
         self._idle = np.zeros(0, dtype=int)
         self._region = region
@@ -82,7 +86,7 @@ class Master:
         dropped = (self._rows.most < region.most) | (self._idle > _IDLE_SOLVES)
         dropped[: self._rules] = False
         if dropped.any():
-            self._program.delete_rows(1 + np.flatnonzero(dropped))
+            self._program.delete_rows(2 + np.flatnonzero(dropped))
             self._rows = Cuts(*(part[~dropped] for part in self._rows))
             self._idle = self._idle[~dropped]
         if count := len(region.areas):
@@ -94,18 +98,22 @@ class Master:
         cuts = self._scaled(cuts)
         excess = cuts.constant
         if violated_by is not None:
-            excess = excess - cuts.slope @ violated_by.x - violated_by.terms[cuts.term]
-        useful = excess > max(_VIOLATION, _SHARE_OF_WORST * excess.max())
+            terms = np.append(violated_by.terms, violated_by.terms.sum())
+            excess = excess - cuts.slope @ violated_by.x - terms[cuts.term]
+        total = cuts.term == TOTAL
+        worst = np.where(total, excess.max(), excess[~total].max(initial=0))
+        useful = excess > np.maximum(_VIOLATION, _SHARE_OF_WORST * worst)
         return self._append(Cuts(*(part[useful] for part in cuts)))
 
     def _append(self, cuts: Cuts) -> int:
         count = len(cuts.term)
         if count:
+            total = cuts.term == TOTAL
             entries = np.ones((count, self._sites + 1))
             entries[:, :-1] = cuts.slope
             rows, columns = np.nonzero(entries)
             values = entries[rows, columns]
-            columns[columns == self._sites] += cuts.term
+            columns[columns == self._sites] += np.where(total, len(self._floor) + 1, cuts.term)
             starts = np.searchsorted(rows, np.arange(count))
             self._program.add_rows(cuts.constant, starts, columns, values)
             self._rows = Cuts(*map(np.concatenate, zip(self._rows, cuts, strict=True)))
@@ -117,24 +125,29 @@ class Master:
         if solution is None:
             return None
         values, duals = solution
-        per_site, weights = duals[0] * self._unit, np.maximum(duals[1:], 0)
+        per_site, weights = duals[0] * self._unit, np.maximum(duals[2:], 0)
         self._idle = np.where(weights > 0, 0, self._idle + 1)
-        # Any weights that sum to at most 1 within a term give a true bound. Building the bound
-        # from them keeps the proof free of the solver's tolerances.
-        totals = np.bincount(self._rows.term, weights, len(self._floor) + 1)
-        totals[-1] = 0
-        weights *= self._unit / np.maximum(totals, 1)[self._rows.term]
+        # Any weights that sum to at most 1 over a term's cuts and the total's give a true bound.
+        # Building the bound from them keeps the proof free of the solver's tolerances.
+        total = self._rows.term == TOTAL
+        weights[total] /= max(weights[total].sum(), 1)
+        room, term = max(1 - weights[total].sum(), 0), self._rows.term[~total]
+        sums = np.bincount(term, weights[~total], len(self._floor) + 1)
+        sums[-1] = 0
+        weights[~total] *= np.divide(room, sums, out=np.ones(len(sums)), where=sums > room)[term]
+        weights *= self._unit
         count = self._region.fewest if per_site > 0 else self._region.most
         return Relaxation(
             x=values[: self._sites].clip(0, 1),
-            terms=values[self._sites :],
+            terms=values[self._sites : -2],
             offset=float(self._floor.sum() + weights @ self._rows.constant + per_site * count),
             reduced=self._fixed_cost - weights @ self._rows.slope - per_site,
         )
 
     def _scaled(self, cuts: Cuts) -> Cuts:
         """The cuts in scaled units above the floor, with coefficients that HiGHS can take."""
-        constant = np.maximum(cuts.constant - self._floor[cuts.term], 0) / self._unit
+        floor = np.append(self._floor, self._floor.sum())
+        constant = np.maximum(cuts.constant - floor[cuts.term], 0) / self._unit
         # At a binary x, no one site need save more than the whole distance to the floor.
         slope = np.minimum(cuts.slope / self._unit, constant[:, None])
         # A huge emergency cost makes huge cuts; shrinking one towards the floor keeps it true.

@@ -1,10 +1,14 @@
 """What the engine needs to know of a model."""
 
+import math
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from drtsp.solver._options import Deadline
+
+# In place of a term: the cut is on the sum of all.
+TOTAL = -1
 
 
 class Cuts(NamedTuple):
@@ -18,14 +22,22 @@ class Cuts(NamedTuple):
     slope: np.ndarray
     most: np.ndarray
 
+    def least_total(self, x: np.ndarray, floor: np.ndarray) -> float:
+        """What the cuts and the floor prove of the sum of the terms at x."""
+        terms = np.append(floor, 0)
+        np.maximum.at(terms, self.term, self.constant - self.slope @ x)
+        return float(max(terms[:-1].sum(), terms[TOTAL]))
+
 
 class Tactics(NamedTuple):
     # The cuts grow much stronger once the number of open sites is known.
     by_count: bool = False
     # They gain from an area that must have an open site.
     by_area: bool = False
-    # They are much quicker to make at a point with few sites.
-    sparse_points: bool = False
+    # They are quicker to make at a point with few sites: none below `sliver` times the largest,
+    # and about `spread` for each site that the point opens in all.
+    sliver: float = 0.0
+    spread: float = math.inf
 
 
 class OutOfTimeError(Exception):

@@ -2,113 +2,136 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from drtsp.facility._decomposition import kernels
-from drtsp.facility._decomposition.aggregation import Aggregation
-from drtsp.facility._decomposition.protocol import Cuts, OutOfTimeError, Tactics
+from drtsp._risk import CVaR, risk_value, risk_weights
+from drtsp.facility._decomposition.assignment import customer_groups
+from drtsp.facility._decomposition.nearest import (
+    Demands,
+    Outages,
+    Ranking,
+    pattern_costs,
+    pattern_cuts,
+)
+from drtsp.facility._decomposition.protocol import TOTAL, Cuts, OutOfTimeError, Tactics
 from drtsp.solver._options import Deadline
 
-# Removals worth a cut in each round, and how open a site must be for its removal to be tried.
-_RIVALS = 3
-_OPEN_ENOUGH = 0.3
-# Customer-pattern-removal triples between two looks at the clock.
-_BATCH = 1_000_000
+# With fewer sites, one term takes hardly more rounds, and each linear program is far quicker.
+_SITES_WORTH_GROUPS = 60
 
 
 class RemovalRecourse:
-    """The cost of each pattern after its worst removal.
+    """The risk measure of the patterns' costs after their worst removals.
+
+    The terms are groups of customers, whose cuts are those of a random removal. The cuts of the
+    worst removal hold only for their total.
 
     Args:
-        cost: (T, S) unit costs, none above `emergency`.
-        emergency: (T,).
-        patterns: (P, S) binary availabilities, with their (P, T) `demand`.
+        cost: (T, S) unit costs, none above the (T,) `emergency`.
+        patterns: (P, S) binary availabilities, with their (P, T) `demand` and (P,) `probability`.
         can_fail: (S,) the sites that the adversary may take.
         budget: positive; 2.3 takes two sites whole, and 0.3 of a third.
     """
 
-    tactics = Tactics(by_count=True)
+    tactics = Tactics(by_count=True, spread=6)
 
     def __init__(
         self,
         cost: np.ndarray,
         emergency: np.ndarray,
-        demand: np.ndarray,
         patterns: np.ndarray,
-        aggregation: Aggregation,
+        demand: np.ndarray,
+        probability: np.ndarray,
+        risk: CVaR,
         can_fail: np.ndarray,
         budget: float,
     ) -> None:
-        self._cost, self._emergency, self._demand = cost, emergency, np.ascontiguousarray(demand)
-        self._patterns, self._aggregation = np.ascontiguousarray(patterns), aggregation
-        self._can_fail, self._budget = can_fail, budget
+        self._ranking, self._outages = Ranking.of(cost, emergency), Outages.of(patterns > 0)
+        self._demands = Demands.of(demand)
+        self._probability, self._risk, self._can_fail = probability, risk, can_fail
         self._whole = math.ceil(budget) - 1
         self._last = budget - self._whole
+        self._group = customer_groups(cost) * (cost.shape[1] > _SITES_WORTH_GROUPS)
         everything = np.ones(len(can_fail))
-        self._order, self._price = kernels.nearest_first(self._cost, everything > 0)
-        constant, slope = self._average_removal(everything, len(can_fail))
-        self.floor = aggregation.terms((constant - slope @ everything).clip(0))
+        weight = (1 - risk.weight) * probability
+        used = self._ranking.among(everything > 0)
+        constant, slope = self._random_removal_cuts(used, everything, len(can_fail), weight)
+        self.floor = (constant - slope @ everything).clip(0)
 
     def cost(self, is_open: np.ndarray, cutoff: float, deadline: Deadline) -> float:
-        if self._whole and cutoff < math.inf:
-            # A greedy adversary rules most decisions out, far sooner than enumeration does.
-            x = is_open.astype(float)
-            constant, slope = self._greedy_removals(x)[0]
-            if (least := self._aggregation.value(constant - slope @ x)) >= cutoff:
-                return least
-        return self._aggregation.value(self.worst_removals(is_open, deadline)[0])
+        worst = self.worst_removals(is_open, deadline, cutoff)[0]
+        return risk_value(self._risk, worst, self._probability)
 
     def worst_removals(
-        self, is_open: np.ndarray, deadline: Deadline
+        self, is_open: np.ndarray, deadline: Deadline, cutoff: float = math.inf
     ) -> tuple[np.ndarray, np.ndarray]:
         """Each pattern's greatest cost, and the (P, S) share of each site that is left then."""
-        nearest = kernels.nearest_first(self._cost, is_open)
-        worst, left = np.full(len(self._patterns), -1.0), np.ones_like(self._patterns)
-        size = max(1, _BATCH // self._demand.size)
-        for supplies in removal_batches(is_open & self._can_fail, self._budget, size):
+        used, exposed = self._ranking.among(is_open), is_open & self._can_fail
+        worst, left = np.full(len(self._probability), -1.0), np.ones(self._outages.up.shape)
+        targets = np.flatnonzero(exposed).tolist()
+        for taken in itertools.combinations(targets, min(self._whole, len(targets))):
             if worst[0] >= 0 and deadline.passed:
                 raise OutOfTimeError
-            costs = self._shipping_costs(nearest, self._patterns, supplies)
-            worse = costs.max(axis=1) > worst
-            worst[worse], left[worse] = costs.max(axis=1)[worse], supplies[costs.argmax(1)[worse]]
+            share = np.ones(len(is_open))
+            share[list(taken)] = 0
+            costs, losses = pattern_costs(
+                used, share * is_open, self._outages, self._demands, with_losses=True
+            )
+            losses *= exposed
+            costs += self._last * losses.max(axis=1)
+            worse, hit = np.flatnonzero(costs > worst), losses.argmax(axis=1)
+            worst[worse], left[worse] = costs[worse], share
+            left[worse, hit[worse]] *= 1 - self._last * exposed[hit[worse]]
+            if risk_value(self._risk, worst, self._probability) >= cutoff:
+                break
         return worst, left
 
     def cuts(self, x: np.ndarray, most: int, deadline: Deadline) -> Cuts:
-        rivals = self._greedy_removals(x)
-        (constant, slope), (mean_constant, mean_slope) = rivals[0], self._average_removal(x, most)
-        averaged = mean_constant - mean_slope @ x > constant - slope @ x
-        constant[averaged], slope[averaged] = mean_constant[averaged], mean_slope[averaged]
-        holds_up_to = np.full(len(rivals), len(x))
-        holds_up_to[0] = most if averaged.any() else len(x)
-        cuts = (
-            self._aggregation.cuts(*rival, x, limit)
-            for rival, limit in zip(rivals, holds_up_to, strict=True)
+        used = self._ranking.among(x > 0)
+        costs, outcomes = self._greedy_removal(used, x)
+        random = sum(
+            factor * pattern_costs(used, x * scale, self._outages, self._demands, amount)[0]
+            for amount, scale, factor in self._random_removal(most)
         )
-        return Cuts(*map(np.concatenate, zip(*cuts, strict=True)))
+        # Each pattern takes whichever of the two bounds is higher at x.
+        averaged = random > costs
+        weight = risk_weights(self._risk, np.maximum(random, costs), self._probability)
+        parts = [
+            self._cuts(used, x, left, 1, share * weight * ~averaged) for left, share in outcomes
+        ]
+        if averaged.any():
+            parts.append(self._random_removal_cuts(used, x, most, weight * averaged))
+        constant, slope = (sum(part).sum(axis=0)[None] for part in zip(*parts, strict=True))
+        holds_up_to = np.array([most if averaged.any() else len(x)])
+        total = Cuts(np.array([TOTAL]), constant, slope, holds_up_to)
+        if len(self.floor) == 1:
+            return total
+        weight = (1 - self._risk.weight) * self._probability
+        constant, slope = self._random_removal_cuts(used, x, most, weight)
+        groups = Cuts(np.arange(len(constant)), constant, slope, np.full(len(constant), most))
+        return Cuts(*map(np.concatenate, zip(total, groups, strict=True)))
 
-    def _greedy_removals(self, x: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Tangents for each pattern after the removals that look worst at x, the worst first."""
-        targets = likely_targets(x * self._can_fail)
-        if not len(targets):
-            return [self._tangents(x, [(self._patterns, 1, 1)])]
-        nearest = kernels.nearest_first(self._cost, x > 0)
-        supplies = np.tile(x, (len(targets), 1))
-        supplies[np.arange(len(targets)), targets] = 0
-        left, rows = self._patterns.copy(), np.arange(len(self._patterns))
-        for _ in range(self._whole):
-            left[rows, targets[self._shipping_costs(nearest, left, supplies).argmax(axis=1)]] = 0
-        ranking = np.argsort(-self._shipping_costs(nearest, left, supplies), axis=1)
-        tangents = []
-        for choice in ranking.T[:_RIVALS]:
-            hit = left.copy()
-            hit[rows, targets[choice]] = 0
-            tangents.append(self._tangents(x, [(hit, 1, self._last), (left, 1, 1 - self._last)]))
-        return tangents
+    def _greedy_removal(
+        self, used: Ranking, x: np.ndarray
+    ) -> tuple[np.ndarray, list[tuple[Outages, float]]]:
+        """The (P,) costs after taking the sites that look worst at x, one at a time.
 
-    def _average_removal(self, x: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
-        """Tangents for each pattern when the sites are taken at random among `most` open ones.
+        Then the outages that this leaves. If the last site is taken in part, they are a mixture.
+        """
+        left, rows = self._outages, np.arange(len(self._probability))
+        for _ in range(self._whole + 1):
+            costs, losses = pattern_costs(used, x, left, self._demands, with_losses=True)
+            losses *= self._can_fail
+            hit, up = losses.argmax(axis=1), left.up.copy()
+            up[rows, hit] &= ~self._can_fail[hit]
+            before, left = left, Outages.of(up)
+        outcomes = [(left, self._last), (before, 1 - self._last)]
+        return costs + self._last * losses[rows, hit], outcomes[: 1 + (self._last < 1)]
+
+    def _random_removal(self, most: int) -> Iterator[tuple[int, np.ndarray, float]]:
+        """(amount, scale of the supply, factor) when sites are taken at random among `most`.
 
         A customer's k-th nearest site is then the nearest left with a chance that falls with k,
         so its mean cost is a positive mixture of the costs of its k nearest sites together.
@@ -116,63 +139,27 @@ class RemovalRecourse:
         slots = max(most, self._whole + 2)
         chance = self._last * _nearest_left(slots, self._whole + 1)
         chance[:-1] += (1 - self._last) * _nearest_left(slots, self._whole)
-        factors = chance - np.append(chance[1:], 0)
-        # A site that cannot fail stands in for all the ranks behind it.
-        parts = [
-            (self._patterns * np.where(self._can_fail, 1, k), k, factor)
-            for k, factor in enumerate(factors, start=1)
-        ]
-        return self._tangents(x, parts)
-
-    def _tangents(
-        self, x: np.ndarray, parts: Sequence[tuple[np.ndarray, int, float]]
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Σ factor × the tangent of buying an amount, over (patterns, amount, factor) parts."""
-        constant, slope = np.zeros(len(self._patterns)), np.zeros(self._patterns.shape)
-        data = self._order, self._price, self._emergency, self._demand
-        for patterns, amount, factor in parts:
+        for k, factor in enumerate(chance - np.append(chance[1:], 0), start=1):
             if factor > 0:
-                sizes = float(amount), float(factor)
-                kernels.add_tangents(*data, patterns, x, *sizes, constant, slope)
-        return constant, slope
+                # A site that cannot fail stands in for all the ranks behind it.
+                yield k, np.where(self._can_fail, 1, k), factor
 
-    def _shipping_costs(
-        self, nearest: tuple[np.ndarray, np.ndarray], patterns: np.ndarray, supplies: np.ndarray
-    ) -> np.ndarray:
-        costs = np.empty((len(patterns), len(supplies)))
-        kernels.shipping_costs(*nearest, self._emergency, self._demand, patterns, supplies, costs)
-        return costs
+    def _random_removal_cuts(
+        self, used: Ranking, x: np.ndarray, most: int, weight: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        constants, slopes = [], []
+        for amount, scale, factor in self._random_removal(most):
+            constant, slope = self._cuts(used, x * scale, self._outages, amount, factor * weight)
+            constants.append(constant)
+            slopes.append(slope * scale)
+        return np.sum(constants, axis=0), np.sum(slopes, axis=0)
 
-
-def likely_targets(exposed: np.ndarray) -> np.ndarray:
-    """The sites whose removal is worth trying, given how far each is open and can fail."""
-    targets = np.flatnonzero(exposed > _OPEN_ENOUGH * exposed.max())
-    # A point spread thinly over many sites would take far too long to try one by one.
-    most_open = np.argsort(-exposed[targets], kind="stable")[: math.ceil(3 * exposed.sum())]
-    return np.sort(targets[most_open])
-
-
-def removal_batches(exposed: np.ndarray, budget: float, size: int) -> Iterator[np.ndarray]:
-    """Every way to spend the budget on the marked sites, as up to `size` rows of shares left."""
-    whole = math.ceil(budget) - 1
-    removals = _removals(np.flatnonzero(exposed).tolist(), whole, budget - whole)
-    while batch := list(itertools.islice(removals, size)):
-        taken = np.array(batch, dtype=int)
-        supplies = np.ones((len(batch), len(exposed)))
-        rows = np.arange(len(batch))[:, None]
-        supplies[rows, taken] = 0
-        supplies[rows, taken[:, whole:]] = 1 - (budget - whole)
-        yield supplies
-
-
-def _removals(targets: Sequence[int], whole: int, last: float) -> Iterator[tuple[int, ...]]:
-    """The sites taken; the one that loses only `last` of itself comes last."""
-    if len(targets) <= whole:
-        return iter([tuple(targets)])
-    sets = itertools.combinations(targets, whole + 1)
-    if last == 1:
-        return sets
-    return (taken[k:] + taken[:k] for taken in sets for k in range(len(taken)))
+    def _cuts(
+        self, used: Ranking, supply: np.ndarray, outages: Outages, amount: int, weight: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return pattern_cuts(
+            self._ranking, used, supply, outages, self._demands, amount, weight, self._group
+        )
 
 
 def _nearest_left(slots: int, taken: int) -> np.ndarray:

@@ -22,14 +22,13 @@ from drtsp.solver._outcome import Outcome, Watcher, gap_is_closed
 
 _MOST_ROUNDS = 200
 # Cuts are first sought this far from the best relaxed point towards the master's, which zigzags.
-_CAUTIOUS_STEP = 0.4
+_CAUTIOUS_STEP = 0.3
 # Branch once more cuts could close no more than this share of a node's gap.
-_HOPELESS = 0.3
+_HOPELESS = 0.6
 # Depth first reuses the basis best; a jump to the least bound now and then raises the proof.
-_NODES_BETWEEN_JUMPS = 50
-# A thinned point has no site below this share of its largest, nor more sites than this many
-# times its sum.
-_SLIVER, _SPREAD = 0.1, 3
+_NODES_BETWEEN_JUMPS = 8
+# These all go to the least bound, which gives each number of open sites a bound early.
+_FIRST_NODES = 15
 
 
 class Node(NamedTuple):
@@ -58,6 +57,8 @@ class Search:
         self._by_site, self._by_area = SiteBranching(len(fixed_cost)), AreaBranching(unit_cost)
         self._master: Master | None = None
         self._closed_bound = math.inf
+        # What is proved so far of the node in hand, in case the time runs out.
+        self._node_bound = 0.0
         self._polished = math.inf
         self._promising = np.zeros(len(fixed_cost), dtype=bool)
         self.best = Incumbent(fixed_cost, recourse, allowed, deadline)
@@ -75,12 +76,14 @@ class Search:
         for explored in itertools.count(1):
             if not waiting or self._deadline.passed:
                 return
-            if explored % _NODES_BETWEEN_JUMPS == 0:
+            if explored <= _FIRST_NODES or explored % _NODES_BETWEEN_JUMPS == 0:
                 waiting.append(waiting.pop(int(np.argmin([node.bound for node in waiting]))))
+            node = waiting.pop()
+            self._node_bound = node.bound
             try:
-                waiting += self._explore(waiting.pop())
+                waiting += self._explore(node)
             except OutOfTimeError:
-                return
+                waiting.append(node._replace(bound=self._node_bound))
             bounds = (node.bound for node in waiting)
             self._bound = min(self._closed_bound, self.best.objective, *bounds)
             if watch:
@@ -109,7 +112,7 @@ class Search:
         self._promising |= x > 0.05
         self.best.offer(np.argsort(np.argsort(-x)) < round(x.sum()))
         if self.best.objective < self._polished:
-            self.best.polish(self._promising)
+            self.best.polish(self._promising, self._by_area.distances_from)
             self._polished = self.best.objective
         if relaxed:
             region = relaxed.fix_sites(region, self.best.objective)
@@ -151,7 +154,7 @@ class Search:
             if (latest := master.solve(self._deadline.remaining)) is None:
                 break
             relaxed = latest
-            bound = max(bound, relaxed.least_cost(region))
+            self._node_bound = bound = max(bound, relaxed.least_cost(region))
             if relaxed.x @ (1 - relaxed.x) < 1e-6 or not warm:
                 self.best.offer(relaxed.x > 0.5)
             if self._closes(bound) or self._deadline.passed:
@@ -173,15 +176,14 @@ class Search:
 
     def _thinned(self, x: np.ndarray) -> np.ndarray:
         """A point near x without its slivers of sites, where the recourse is quicker for it."""
-        if not self._recourse.tactics.sparse_points:
+        tactics = self._recourse.tactics
+        if len(x) <= tactics.spread * (x.sum() + 1) and not tactics.sliver:
             return x
-        rank = np.argsort(np.argsort(-x, kind="stable"))
-        kept = np.where((x >= _SLIVER * x.max()) & (rank < _SPREAD * (x.sum() + 1)), x, 0)
-        spare = np.minimum(_SPREAD * kept, 1 - kept)
-        return kept + spare * min(1, (x - kept).sum() / (spare.sum() or 1))
+        few = np.argsort(np.argsort(-x, kind="stable")) < tactics.spread * (x.sum() + 1)
+        kept = np.where(few & (x >= tactics.sliver * x.max()), x, 0)
+        spare = kept * (1 - kept)
+        return (kept + spare * (x - kept).sum() / (spare.sum() or 1)).clip(0, 1)
 
     def _value(self, x: np.ndarray, cuts: Cuts) -> float:
         """The relaxed total cost at the point where the cuts were made."""
-        terms = self._recourse.floor.copy()
-        np.maximum.at(terms, cuts.term, cuts.constant - cuts.slope @ x)
-        return float(self._fixed_cost @ x + terms.sum())
+        return float(self._fixed_cost @ x) + cuts.least_total(x, self._recourse.floor)

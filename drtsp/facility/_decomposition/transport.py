@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import ndarray
 
-from drtsp.facility._decomposition.kernels import compiled
+from drtsp._compiled import compiled
 from drtsp.facility._decomposition.protocol import OutOfTimeError
 from drtsp.facility._samples import distinct_rows
 from drtsp.solver._options import Deadline

@@ -9,6 +9,10 @@ from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance, can_fill, useful_unit_cost
 from drtsp.facility._samples import distinct_samples, merge_patterns
 
+# From this many customer-pattern pairs, compiled loops repay the half second that Numba takes
+# to load.
+_WORTH_COMPILING = 20_000
+
 
 def recourse_at(
     instance: Instance,
@@ -20,15 +24,20 @@ def recourse_at(
 ) -> Recourse:
     """The measure over (N, S) availabilities and (N, T) demands, for the marked sites."""
     costs = useful_unit_cost(instance)[:, sites], instance.emergency_cost
-    limited = can_fill(instance.capacity[sites], demand)
+    share, limited = share[:, sites], can_fill(instance.capacity[sites], demand)
     if not limited and not risk.weight:
-        return AssignmentRecourse(*costs, *merge_patterns(share[:, sites], demand, probability))
-    # Importing Numba takes half a second, which the case above need not pay.
-    from drtsp.facility._decomposition.assignment_risk import AssignmentRiskRecourse
+        patterns, weight = merge_patterns(share, demand, probability)
+        if weight.size < _WORTH_COMPILING:
+            return AssignmentRecourse(*costs, patterns, weight)
+        if (demand != demand[0]).any():
+            # The cost is linear in demand, so samples with the same outages can be one.
+            share, demand = patterns, weight * len(weight)
+            probability = np.full(len(weight), 1 / len(weight))
     from drtsp.facility._decomposition.capacity import CapacityRecourse
+    from drtsp.facility._decomposition.compiled_assignment import CompiledAssignmentRecourse
 
-    (share, demand, probability), _ = distinct_samples(share[:, sites], demand, probability)
+    (share, demand, probability), _ = distinct_samples(share, demand, probability)
     if not limited:
-        return AssignmentRiskRecourse(*costs, share, demand, probability, risk)
+        return CompiledAssignmentRecourse(*costs, share, demand, probability, risk)
     terms = Aggregation(probability, risk)
     return CapacityRecourse(*costs, instance.capacity[sites], share, demand, terms)

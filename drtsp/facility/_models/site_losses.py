@@ -56,5 +56,4 @@ def _removal_recourse(
     if can_fill(capacity, demand):
         terms = Aggregation(probability, ball.risk)
         return CapacityRemovalRecourse(*costs, capacity, up, demand, terms, *adversary), row
-    terms = Aggregation(probability, ball.risk, groups=1)
-    return RemovalRecourse(*costs, demand, up, terms, *adversary), row
+    return RemovalRecourse(*costs, up, demand, probability, ball.risk, *adversary), row

@@ -8,6 +8,7 @@ from drtsp.facility import _literal as literal
 from drtsp.facility._allowed import AllowedSets
 from drtsp.facility._ball import Ball
 from drtsp.facility._decomposition import search
+from drtsp.facility._decomposition.protocol import Cuts
 from drtsp.facility._decomposition.region import Region
 from drtsp.facility._models import MODELS
 from drtsp.solver import solve_model
@@ -38,10 +39,8 @@ def test_no_cut_or_floor_exceeds_the_cost_of_a_decision_it_covers(model, theta):
             cuts = recourse.cuts(np.random.default_rng(most).random(6) ** 2, most, Deadline(None))
             assert (cuts.slope >= 0).all()
             for decision, cost in zip(decisions, costs, strict=True):
-                terms, holds = recourse.floor.copy(), cuts.most >= decision.sum()
-                values = cuts.constant - cuts.slope @ decision
-                np.maximum.at(terms, cuts.term[holds], values[holds])
-                assert terms.sum() <= cost + 1e-9
+                holding = Cuts(*(part[cuts.most >= decision.sum()] for part in cuts))
+                assert holding.least_total(decision, recourse.floor) <= cost + 1e-9
 
 
 def tangled_case(seed):
