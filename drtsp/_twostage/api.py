@@ -75,7 +75,7 @@ def solve(
     >>> round(result.objective, 2), result.exact, model.order.value
     (14.33, True, 11.0)
     """
-    declaration = declare(model, first_stage, uncertain)
+    declaration = declare(model, first_stage, uncertain, weighted=weights is not None)
     problem = declaration.problem(theta, norm, integral, weights, risk)
     settings = SolverOptions(solver, time_limit, gap, options or {}, tee)
     return _solve_and_load(model, declaration, problem, method, settings)
@@ -110,7 +110,7 @@ def solve_piecewise(
     >>> round(drtsp.solve_piecewise(model, pieces, [demand], theta=1).objective, 2)
     3.33
     """
-    declaration = declare(model, model, uncertain, pieces)
+    declaration = declare(model, model, uncertain, pieces, weighted=weights is not None)
     problem = declaration.problem(theta, norm, weights=weights, risk=risk)
     settings = SolverOptions(solver, time_limit, gap, options or {}, tee)
     return _solve_and_load(model, declaration, problem, "auto", settings)
@@ -140,7 +140,7 @@ def reformulate(
     >>> print(robust.recourse_constraint[0, "meet"].expr)
     9.0  <=  first_stage[order] + recourse[0,rush]
     """
-    declaration = declare(model, first_stage, uncertain, pieces)
+    declaration = declare(model, first_stage, uncertain, pieces, weighted=weights is not None)
     return pyomo_form(declaration.problem(theta, norm, integral, weights, risk))
 
 
@@ -167,7 +167,7 @@ def worst_case(
     >>> worst.objective, worst.points.tolist()
     (3.0, [[7.0], [13.0]])
     """
-    declaration = declare(model, first_stage, uncertain, pieces)
+    declaration = declare(model, first_stage, uncertain, pieces, weighted=weights is not None)
     check_decision(declaration.form, x := declaration.decision())
     limit = SolverOptions(time_limit=time_limit).time_limit
     worst = worst_case_of(declaration.problem(theta, norm, weights=weights, risk=risk), x, limit)
@@ -198,7 +198,7 @@ def evaluate(
     """
     if not 0 < confidence < 1:
         raise InputError(f"confidence must be between 0 and 1, not {confidence}")
-    declaration = declare(model, first_stage, uncertain, pieces)
+    declaration = declare(model, first_stage, uncertain, pieces, weighted=weights is not None)
     form, samples = declaration.form, declaration.samples
     declaration.support.check(samples, form.parameters, limits=False)
     check_decision(form, x := declaration.decision())

@@ -60,7 +60,7 @@ def solve_printed(
     """
     check_literal_size(model, instance, len(samples), ball)
     check_literal_solver(model, ball, solver.name)
-    definition = model_numbered(model)
+    definition, name = model_numbered(model), label_of(solver.name)
     openable = definition.openable(instance, samples, ball)
     fixed_cost, floor = instance.fixed_cost[openable], float(recourse.floor.sum())
     # Solvers' tolerances are absolute, and would swallow the differences between tiny costs.
@@ -77,13 +77,11 @@ def solve_printed(
     bound, allowed = max(outcome.bound / scale, floor), allowed.among(openable)
     if outcome.status not in (Status.OPTIMAL, Status.TIME_LIMIT):
         # Some set of sites is allowed, and no cost is negative, whatever the solver says.
-        message = outcome.message or f"{label_of(solver.name)} wrongly reports '{outcome.status}'"
+        message = outcome.message or f"{name} wrongly reports '{outcome.status}'"
         return Outcome(Status.FAILED, math.nan, floor, message), np.zeros_like(chosen)
     if not allowed.admits(chosen):
         if outcome.has_solution:
-            message = (
-                f"{label_of(solver.name)}'s sites break a rule by its tolerance; use method: auto"
-            )
+            message = f"{name}'s sites break a rule by its tolerance; use method: auto"
             return Outcome(Status.FAILED, math.nan, floor, message), np.zeros_like(chosen)
         chosen = allowed.example
         assert chosen is not None
@@ -95,6 +93,6 @@ def solve_printed(
     if bound > min(cost, rival.run().objective) * (1 + slack) or (
         outcome.status is Status.OPTIMAL and not gap_is_closed(cost, bound, slack)
     ):
-        message = f"the costs are too far apart for {label_of(solver.name)}'s tolerances; use method: auto"
+        message = f"the costs are too far apart for {name}'s tolerances; use method: auto"
         return Outcome(Status.FAILED, cost, min(floor, cost), message), chosen
     return Outcome(outcome.status, cost, min(bound, cost)), chosen

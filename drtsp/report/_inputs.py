@@ -152,7 +152,8 @@ def _samples(config: Config, problem: Problem) -> Facts:
         if isinstance(problem, FacilityProblem) and len(samples):
             if drawn and len(problem.probabilities) > 1:
                 text += f" at each probability; at {problem.probabilities[0]:g}"
-            text += f"; sites down {samples.probability @ (1 - samples.up).mean(axis=1):.2%} of the time"
+            down = samples.probability @ (1 - samples.up).mean(axis=1)
+            text += f"; sites down {down:.2%} of the time"
             text += f"; demand {_span(samples.demand)}"
         if role == "test" and not len(samples):
             share = config.samples.test_share

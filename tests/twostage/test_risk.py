@@ -125,3 +125,17 @@ def test_bad_weights_and_risks_are_named():
         drtsp.solve(*arguments, weights=[1, -1])
     with pytest.raises(drtsp.InputError, match="CVaR"):
         drtsp.solve(*arguments, risk=0.9)
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_unused_probability_column_is_warned_of():
+    model = pyo.ConcreteModel()
+    model.d = pyo.Param(mutable=True)
+    model.x, model.y = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    model.meet = pyo.Constraint(expr=model.x + model.y >= model.d)
+    model.cost = pyo.Objective(expr=model.x + 2 * model.y)
+    table = {"d": [8, 10, 15], "Probability": [0.1, 0.1, 0.8]}
+    problem = model, model.x, drtsp.Continuous(model.d, table), 0
+    with pytest.warns(UserWarning, match="'Probability' is not used"):
+        drtsp.solve(*problem)
+    assert drtsp.solve(*problem, weights=table["Probability"]).objective == pytest.approx(15)

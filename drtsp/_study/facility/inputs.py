@@ -112,9 +112,9 @@ def _demand_scale(
         demand, weights = train.demand, train.weights
         if weights is not None:
             demand, weights = demand[weights > 0], weights[weights > 0]
-        mean = np.average(demand, axis=0, weights=weights)
-        std = np.sqrt(np.average((demand - mean) ** 2, axis=0, weights=weights))
-        statistics = {"mean": mean, "std": std, "max": demand.max()}
+        centre = np.average(demand, axis=0, weights=weights)
+        std = np.sqrt(np.average((demand - centre) ** 2, axis=0, weights=weights))
+        statistics = {"mean": centre, "std": std, "max": demand.max()}
     elif isinstance(given, Uniform):
         low, high = given.uniform
         statistics = {"mean": (low + high) / 2, "std": (high - low) / 12**0.5, "max": high}

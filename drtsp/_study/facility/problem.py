@@ -157,6 +157,8 @@ class FacilityProblem:
 
     def _refuse_what_no_cell_could_solve(self, train: facility.Samples) -> None:
         config = self._config
+        if config.method == "auto" and config.solver.options:
+            warn("solver.options has no effect on facility location, except with method: literal")
         check_training_samples(self.instance, train, self.support)
         for model in config.models:
             ball = ball_for(model, max(config.theta), config.norm, self.support)

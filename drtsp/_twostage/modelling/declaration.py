@@ -1,6 +1,7 @@
 """A user's model and declarations, checked and turned into arrays."""
 
 import math
+import re
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -25,6 +26,8 @@ from drtsp._twostage.modelling.parameters import (
 from drtsp._twostage.problem import Problem
 
 Uncertain = Continuous | Binary | Sequence[Continuous | Binary]
+
+_LIKE_WEIGHTS = re.compile(r"(?i)(^|[^a-z])(prob|probabilit(y|ies)|weights?|likelihood)($|[^a-z])")
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,12 @@ class Declaration:
 
 
 def declare(
-    model: Any, first_stage: Any, uncertain: Uncertain, pieces: Iterable[Any] | None = None
+    model: Any,
+    first_stage: Any,
+    uncertain: Uncertain,
+    pieces: Iterable[Any] | None = None,
+    *,
+    weighted: bool = False,
 ) -> Declaration:
     variables = first_stage_variables(model, first_stage)
     declared: list[Any] = list(uncertain) if isinstance(uncertain, list | tuple) else [uncertain]
@@ -96,6 +104,11 @@ def declare(
                 "objective of this model; was its value() used in place of the parameter?",
                 stacklevel=3,
             )
+    if not weighted and (column := _unused_weights(declared, groups)):
+        warnings.warn(
+            f"the column {column!r} is not used, so every row counts equally; pass it as weights=",
+            stacklevel=3,
+        )
     return Declaration(form, support, np.hstack(tables), variables, pieces is not None)
 
 
@@ -135,3 +148,14 @@ def _support(declared: Continuous | Binary, members: list[Member]) -> tuple[np.n
     if not ((scale >= 0) & (scale < math.inf)).all():
         raise InputError(f"the scale of '{name}' should be finite and not negative, or 'std'")
     return ones < 0, lower, upper, scale
+
+
+def _unused_weights(declared: Sequence[Any], groups: Sequence[Sequence[Member]]) -> str | None:
+    """A column that is named like a probability or a weight, and is no parameter's."""
+    used = {str(name) for members in groups for _, *names in members for name in names}
+    for each in declared:
+        labels = list(each.samples.keys()) if hasattr(each.samples, "keys") else []
+        for label in map(str, labels if len(labels) > 1 else []):
+            if label not in used and _LIKE_WEIGHTS.search(label):
+                return label
+    return None

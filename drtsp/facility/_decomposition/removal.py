@@ -103,7 +103,7 @@ class RemovalRecourse:
         ]
         if averaged.any():
             parts.append(self._random_removal_cuts(used, x, most, weight * averaged))
-        constant, slope = (sum(part).sum(axis=0)[None] for part in zip(*parts, strict=True))
+        constant, slope = (np.sum(part, axis=(0, 1))[None] for part in zip(*parts, strict=True))
         holds_up_to = np.array([most if averaged.any() else len(x)])
         total = Cuts(np.array([TOTAL]), constant, slope, holds_up_to)
         if len(self.floor) == 1:

@@ -154,3 +154,11 @@ def test_the_tail_of_a_profit_is_its_lowest_values(seller, run_config, drtsp):
 
 def test_an_unused_probability_column_is_named(seller, drtsp):
     assert "set samples.train.weights to 'probability'" in finish(drtsp, seller).err
+
+
+def test_skipped_rows_of_a_samples_file_are_counted(drtsp, tmp_path):
+    config = shop(tmp_path)
+    (tmp_path / "seen.csv").write_text("DEMAND\n4\noops\n10\n")
+    config["samples"] = {"train": {"file": "seen.csv", "bad_rows": "skip"}}
+    assert finish(drtsp, config).code == 0
+    assert "1 of 3 rows left out" in Path("results/config/results.md").read_text()
