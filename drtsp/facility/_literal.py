@@ -18,6 +18,7 @@ from drtsp.solver._families import label_of
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Outcome, Status, gap_is_closed
 from drtsp.solver._pyomo_models import solve_model, solves_cones
+from drtsp.solver._scaling import SmallCoefficientError
 
 # Pyomo and HiGHS need about 8 kB for each variable of these models.
 MAX_LITERAL_VARIABLES = 2_500_000
@@ -72,7 +73,11 @@ def solve_printed(
     scaled.emergency_cost = instance.emergency_cost * scale
     pyomo_model = definition.build(scaled, samples, ball)
     add_rules(pyomo_model, allowed.rows)
-    outcome = solve_model(pyomo_model, deadline.limit(solver))
+    too_far_apart = f"the costs are too far apart for {name}'s tolerances; use method: auto"
+    try:
+        outcome = solve_model(pyomo_model, deadline.limit(solver))
+    except SmallCoefficientError:
+        outcome = Outcome(Status.FAILED, bound=floor * scale, message=too_far_apart)
     chosen = np.array([(x.value or 0) > 0.5 for x in pyomo_model.open.values()])[openable]
     bound, allowed = max(outcome.bound / scale, floor), allowed.among(openable)
     if outcome.status not in (Status.OPTIMAL, Status.TIME_LIMIT):
@@ -93,6 +98,5 @@ def solve_printed(
     if bound > min(cost, rival.run().objective) * (1 + slack) or (
         outcome.status is Status.OPTIMAL and not gap_is_closed(cost, bound, slack)
     ):
-        message = f"the costs are too far apart for {name}'s tolerances; use method: auto"
-        return Outcome(Status.FAILED, cost, min(floor, cost), message), chosen
+        return Outcome(Status.FAILED, cost, min(floor, cost), too_far_apart), chosen
     return Outcome(outcome.status, cost, min(bound, cost)), chosen

@@ -24,6 +24,10 @@ _ROUNDING = 1e-14
 _NEGLIGIBLE_TERM = 1e-7
 
 
+class SmallCoefficientError(InputError):
+    """A solver would take a coefficient that matters for 0."""
+
+
 def needs_scaling(matrix: Any) -> bool:
     """Whether a CSR matrix has a row or column that is too small to be solved as it is."""
     return any_small(largest_in_columns(matrix)) or any_small(largest_in_columns(matrix.T.tocsr()))
@@ -104,7 +108,7 @@ def refuse_lost_coefficients(
     in_column = np.maximum(largest_in_columns(matrix), np.abs(cost))
     neighbours = np.minimum(in_row[rows[lost]], in_column[columns[lost]])
     if len(lost := lost[sizes[lost] > _ROUNDING * neighbours]):
-        raise InputError(
+        raise SmallCoefficientError(
             f"{describe(int(rows[lost[0]]), int(columns[lost[0]]))} is so small that the solver "
             "would take it for 0; change the variable's units, give it tighter bounds, or write 0 "
             "if that is meant"
