@@ -8,6 +8,7 @@ import numpy as np
 
 from drtsp._errors import InputError
 from drtsp._risk import risk_value
+from drtsp._twostage.affine_policies import offer_affine_policies, suits_affine_policies
 from drtsp._twostage.ball import Region
 from drtsp._twostage.bounds import Bounds
 from drtsp._twostage.choice import choose
@@ -89,9 +90,12 @@ def _worst_case(problem: Problem, x: np.ndarray, time_limit: float | None) -> Wo
     bounds.lower = total([finding.cost for finding in findings])
     if not all(map(guesser.is_quick, regions)) and bounds.lower < math.inf:
         held = replace(form.first, lower=x, upper=x, integer=np.zeros(len(x), dtype=bool))
-        upper_bound(
-            replace(problem, form=replace(form, first=held)), bounds, SolverOptions(), deadline
-        )
+        decided = replace(problem, form=replace(form, first=held))
+        upper_bound(decided, bounds, SolverOptions(), deadline)
+        unproved = not (bounds.are_closed(_GAP) or guesser.is_complete_everywhere())
+        if unproved and suits_affine_policies(decided):
+            offer_affine_policies(decided, bounds, SolverOptions(), deadline)
+            status = Status.TIME_LIMIT if deadline.passed else status
     if not bounds.are_closed(_GAP):
         adversary = Adversary(problem, x, deadline)
         for sample, region in enumerate(regions):

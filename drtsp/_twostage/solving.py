@@ -6,6 +6,7 @@ from typing import Any
 
 from drtsp._errors import InputError
 from drtsp._twostage.absorption import absorbed
+from drtsp._twostage.affine_policies import offer_affine_policies, suits_affine_policies
 from drtsp._twostage.bounds import Bounds, decision_in
 from drtsp._twostage.choice import Choice, choose
 from drtsp._twostage.copies import one_copy_each
@@ -134,16 +135,31 @@ def _between_bounds(
     # An infinite bound is of no use, so a gap that is cheap to close is closed unasked.
     infinite = first is Status.INFEASIBLE
     proving = method == "exact" or (infinite and can_list_scenarios(problem))
+    affine = method == "exact" and suits_affine_policies(problem)
+    policy_cost, late = math.nan, False
+    # Without an exact adversary, generation can spend all the time on the lower bound alone.
+    if affine and not (
+        bounds.x is not None and Adversary(problem, bounds.x, deadline).is_complete_everywhere()
+    ):
+        early = Deadline(deadline.remaining * _UPPER_BOUND_SHARE)
+        policy_cost = offer_affine_policies(problem, bounds, options, early)
+        affine, late = False, early.passed
     status = Generation(problem, bounds, options, deadline, proving=proving, watch=watch).run()
+    if affine and status in (Status.OPTIMAL, Status.FAILED) and not bounds.are_closed(options.gap):
+        policy_cost = offer_affine_policies(problem, bounds, options, deadline)
+        status = Status.OPTIMAL if bounds.are_closed(options.gap) else status
+        late = deadline.passed
     sentence = f"{choice}"
     if infinite:
         sentence += " That bound is infinite."
     if status in (Status.INFEASIBLE, Status.UNBOUNDED):
         return status, f"{sentence} Scenarios inside the ball show that the problem is {status}."
+    if bounds.upper == policy_cost:
+        sentence += " The objective is that of an affine policy for each sample."
     if bounds.are_closed(options.gap):
         how = "column-and-constraint generation" if proving else "scenarios inside the ball"
         return status, f"{sentence} The answer is exact, as {how} closed the gap."
-    if Status.TIME_LIMIT in (first, status):
+    if late or Status.TIME_LIMIT in (first, status):
         return Status.TIME_LIMIT, f"{sentence} The time ran out with the gap open."
     if infinite and bounds.x is not None and not proving:
         sentence += " The objective lets one variable absorb each equality's uncertainty."

@@ -28,8 +28,7 @@ def test_a_linear_cost_gains_its_dual_norm(count, norm):
     m, truth = shops(count), 15 * count + 2 * count ** (1 - 1 / norm)
     result = drtsp.solve(m, m.x, drtsp.Continuous(m.d, [[10] * count]), 1, norm, "exact")
     assert result.bound == pytest.approx(truth)
-    assert result.objective >= truth - 1e-6
-    assert result.exact == (count <= 8)
+    assert (result.objective, result.exact) == (pytest.approx(truth), True)
 
 
 @pytest.mark.parametrize(
