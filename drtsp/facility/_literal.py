@@ -2,6 +2,8 @@
 
 import copy
 import math
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +26,7 @@ from drtsp.solver._scaling import SmallCoefficientError
 MAX_LITERAL_VARIABLES = 2_500_000
 # What the solver's own feasibility tolerances may add to the gap that it was asked for.
 _TOLERANCE = 1e-7
+_TOO_FAR_APART = "the costs are too far apart for {}'s tolerances; use method: auto"
 
 
 def check_literal_size(model: int, instance: Instance, sample_count: int, ball: Ball) -> None:
@@ -73,11 +76,7 @@ def solve_printed(
     scaled.emergency_cost = instance.emergency_cost * scale
     pyomo_model = definition.build(scaled, samples, ball)
     add_rules(pyomo_model, allowed.rows)
-    too_far_apart = f"the costs are too far apart for {name}'s tolerances; use method: auto"
-    try:
-        outcome = solve_model(pyomo_model, deadline.limit(solver))
-    except SmallCoefficientError:
-        outcome = Outcome(Status.FAILED, bound=floor * scale, message=too_far_apart)
+    outcome = _solve_with_small_costs(pyomo_model, solver, deadline)
     chosen = np.array([(x.value or 0) > 0.5 for x in pyomo_model.open.values()])[openable]
     bound, allowed = max(outcome.bound / scale, floor), allowed.among(openable)
     if outcome.status not in (Status.OPTIMAL, Status.TIME_LIMIT):
@@ -98,5 +97,16 @@ def solve_printed(
     if bound > min(cost, rival.run().objective) * (1 + slack) or (
         outcome.status is Status.OPTIMAL and not gap_is_closed(cost, bound, slack)
     ):
-        return Outcome(Status.FAILED, cost, min(floor, cost), too_far_apart), chosen
+        return Outcome(Status.FAILED, cost, min(floor, cost), _TOO_FAR_APART.format(name)), chosen
     return Outcome(outcome.status, cost, min(bound, cost)), chosen
+
+
+def _solve_with_small_costs(pyomo_model: Any, solver: SolverOptions, deadline: Deadline) -> Outcome:
+    with suppress(SmallCoefficientError):
+        return solve_model(pyomo_model, deadline.limit(solver))
+    # A share is at most 1. Saying so shows that a tiny cost on it is only rounding.
+    pyomo_model.assign.setub(1)
+    pyomo_model.emergency.setub(1)
+    with suppress(SmallCoefficientError):
+        return solve_model(pyomo_model, deadline.limit(solver))
+    return Outcome(Status.FAILED, message=_TOO_FAR_APART.format(label_of(solver.name)))

@@ -1,8 +1,8 @@
 """The expected shipping cost when an adversary takes open sites away in every sample."""
 
+import functools
 import itertools
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -130,19 +130,11 @@ class RemovalRecourse:
         outcomes = [(left, self._last), (before, 1 - self._last)]
         return costs + self._last * losses[rows, hit], outcomes[: 1 + (self._last < 1)]
 
-    def _random_removal(self, most: int) -> Iterator[tuple[int, np.ndarray, float]]:
-        """(amount, scale of the supply, factor) when sites are taken at random among `most`.
-
-        A customer's k-th nearest site is then the nearest left with a chance that falls with k,
-        so its mean cost is a positive mixture of the costs of its k nearest sites together.
-        """
-        slots = max(most, self._whole + 2)
-        chance = self._last * _nearest_left(slots, self._whole + 1)
-        chance[:-1] += (1 - self._last) * _nearest_left(slots, self._whole)
-        for k, factor in enumerate(chance - np.append(chance[1:], 0), start=1):
-            if factor > 0:
-                # A site that cannot fail stands in for all the ranks behind it.
-                yield k, np.where(self._can_fail, 1, k), factor
+    def _random_removal(self, most: int) -> list[tuple[int, np.ndarray, float]]:
+        """(amount, scale of the supply, factor) when sites are taken at random among `most`."""
+        factors = _random_removal_factors(most, self._whole, self._last)
+        # A site that cannot fail stands in for all the ranks behind it.
+        return [(k, np.where(self._can_fail, 1, k), factor) for k, factor in factors]
 
     def _random_removal_cuts(
         self, used: Ranking, x: np.ndarray, most: int, weight: np.ndarray
@@ -160,6 +152,19 @@ class RemovalRecourse:
         return pattern_cuts(
             self._ranking, used, supply, outages, self._demands, amount, weight, self._group
         )
+
+
+@functools.cache
+def _random_removal_factors(most: int, whole: int, last: float) -> list[tuple[int, float]]:
+    """A customer's k-th nearest site is the nearest left with a chance that falls with k.
+
+    So its mean cost is a positive mixture of the costs of its k nearest sites together.
+    """
+    slots = max(most, whole + 2)
+    chance = last * _nearest_left(slots, whole + 1)
+    chance[:-1] += (1 - last) * _nearest_left(slots, whole)
+    factors = chance - np.append(chance[1:], 0)
+    return [(k, float(factor)) for k, factor in enumerate(factors, start=1) if factor > 0]
 
 
 def _nearest_left(slots: int, taken: int) -> np.ndarray:
