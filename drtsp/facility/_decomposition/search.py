@@ -1,5 +1,6 @@
 """Branch and cut over the sites, in one search tree."""
 
+import heapq
 import itertools
 import math
 from typing import NamedTuple
@@ -24,11 +25,7 @@ _MOST_ROUNDS = 200
 # Cuts are first sought this far from the best relaxed point towards the master's, which zigzags.
 _CAUTIOUS_STEP = 0.3
 # Branch once more cuts could close no more than this share of a node's gap.
-_HOPELESS = 0.6
-# Depth first reuses the basis best; a jump to the least bound now and then raises the proof.
-_NODES_BETWEEN_JUMPS = 8
-# These all go to the least bound, which gives each number of open sites a bound early.
-_FIRST_NODES = 15
+_HOPELESS = 0.9
 
 
 class Node(NamedTuple):
@@ -72,20 +69,19 @@ class Search:
         sites = len(self._fixed_cost)
         nothing = np.zeros(sites, dtype=bool)
         everything = Region(nothing, ~nothing, *self._allowed.counts())
-        waiting = [Node(self._bound, everything, np.full(sites, min(0.5, 8 / max(sites, 1))))]
-        for explored in itertools.count(1):
-            if not waiting or self._deadline.passed:
-                return
-            if explored <= _FIRST_NODES or explored % _NODES_BETWEEN_JUMPS == 0:
-                waiting.append(waiting.pop(int(np.argmin([node.bound for node in waiting]))))
-            node = waiting.pop()
-            self._node_bound = node.bound
+        root = Node(self._bound, everything, np.full(sites, min(0.5, 8 / max(sites, 1))))
+        # The least bound goes first, and among equal ones the latest node.
+        waiting, age = [(root.bound, 0, root)], itertools.count(-1, -1)
+        while waiting and not self._deadline.passed:
+            self._node_bound, _, node = heapq.heappop(waiting)
             try:
-                waiting += self._explore(node)
+                parts = self._explore(node)
             except OutOfTimeError:
-                waiting.append(node._replace(bound=self._node_bound))
-            bounds = (node.bound for node in waiting)
-            self._bound = min(self._closed_bound, self.best.objective, *bounds)
+                parts = [node._replace(bound=self._node_bound)]
+            for part in parts:
+                heapq.heappush(waiting, (part.bound, next(age), part))
+            least = waiting[0][0] if waiting else math.inf
+            self._bound = min(self._closed_bound, self.best.objective, least)
             if watch:
                 watch(self.best.objective, self._bound)
 

@@ -59,7 +59,6 @@ def test_the_tree_alone_finds_the_optimum_and_every_bound_on_the_way_holds(
     model, theta, monkeypatch
 ):
     monkeypatch.setattr(search.Incumbent, "polish", lambda *_: None)
-    monkeypatch.setattr(search, "_NODES_BETWEEN_JUMPS", 3)
     for seed in range(3):
         instance, samples = tangled_case(seed)
         decisions, costs = every_decision(instance, recourse_of(model, theta, instance, samples))
