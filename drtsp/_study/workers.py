@@ -12,11 +12,11 @@ from multiprocessing.connection import Connection, wait
 
 from drtsp._study.cells import Cell, CellSolver, GapListener
 from drtsp._study.plan import Task
+from drtsp._threads import THREADS
 from drtsp.solver._outcome import Status
 
 Finished = Generator[tuple[Task, Cell], None, None]
 WORKER_DIED = Cell(Status.FAILED, note="its worker died on every try, perhaps for lack of memory")
-THREADS = "DRTSP_THREADS"
 _READY = "ready"
 _FAILED_STARTS = 3
 _SECONDS_TO_LEAVE = 1.0

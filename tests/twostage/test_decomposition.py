@@ -11,12 +11,13 @@ import pytest
 import drtsp
 from drtsp._errors import InputError
 from drtsp._risk import MEAN, CVaR, risk_value
+from drtsp._threads import thread_count
 from drtsp._twostage import scoring
 from drtsp._twostage.bounds import Bounds
 from drtsp._twostage.copies import one_copy_each
 from drtsp._twostage.decomposition import batch_solver, cut_model, l_shaped, selection
 from drtsp._twostage.decomposition.l_shaped import LShaped
-from drtsp._twostage.decomposition.oracle import Oracle, thread_count
+from drtsp._twostage.decomposition.oracle import Oracle
 from drtsp._twostage.decomposition.scenario_master import ScenarioMaster
 from drtsp._twostage.decomposition.subproblems import Subproblems
 from drtsp._twostage.modelling.declaration import declare
@@ -269,3 +270,16 @@ def test_the_gap_is_reported_as_it_closes(capsys):
     assert list(objectives) == sorted(objectives, reverse=True) and bounds[0] < bounds[-1]
     assert seen[-1] == (result.objective, result.bound)
     assert capsys.readouterr().out.count("gap") == len(seen)
+
+
+@pytest.mark.parametrize(("row", "unit"), [(1e-9, 1), (1, 1e-12), (1e-4, 1), (1e9, 1), (1, 1e9)])
+def test_the_units_of_a_row_or_a_variable_change_no_answer(row, unit):
+    model = pyo.ConcreteModel()
+    model.demand = pyo.Param(mutable=True)
+    model.order, model.rush = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    model.meet = pyo.Constraint(expr=row * (model.order + unit * model.rush) >= row * model.demand)
+    model.cost = pyo.Objective(expr=model.order + 2 * unit * model.rush)
+    demand = drtsp.Continuous(model.demand, [8, 10, 15])
+    result = drtsp.solve(model, model.order, demand, 0)
+    assert (result.exact, result.objective) == (True, pytest.approx(10 + 2 * 5 / 3))
+    assert drtsp.evaluate(model, model.order, demand).costs == pytest.approx([10, 10, 20])

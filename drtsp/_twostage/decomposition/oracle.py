@@ -1,14 +1,13 @@
 """Solve the subproblems at a decision: each one's cost, and a cut that supports it there."""
 
 import math
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from drtsp._errors import InputError
+from drtsp._threads import thread_count
 from drtsp._twostage.decomposition.recourse_programs import RecoursePrograms
 from drtsp._twostage.decomposition.subproblems import Subproblems
 from drtsp._twostage.recourse import UnfinishedError
@@ -36,17 +35,6 @@ class Cuts:
 
 class CutSource(Protocol):
     def cuts(self, x: np.ndarray, samples: np.ndarray, deadline: Deadline, /) -> Cuts: ...
-
-
-def thread_count() -> int:
-    """DRTSP_THREADS, or else the cores that this process may use."""
-    if text := os.environ.get("DRTSP_THREADS", "").strip():
-        if not text.isdecimal() or not int(text):
-            raise InputError(f"DRTSP_THREADS must be a whole number from 1, not {text!r}")
-        return int(text)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class Oracle:

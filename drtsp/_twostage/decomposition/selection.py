@@ -4,6 +4,7 @@ import numpy as np
 
 from drtsp._twostage.form import StandardForm
 from drtsp.solver._options import SolverOptions
+from drtsp.solver._scaling import needs_scaling
 
 # Rows and columns over all copies. HiGHS solves less before the compiled code has loaded.
 _LEAST_SIZE = 40_000
@@ -21,12 +22,20 @@ def is_large(form: StandardForm, scenarios: int) -> bool:
     return scenarios >= _LEAST_SCENARIOS and size >= _LEAST_SIZE
 
 
+def has_small_units(form: StandardForm) -> bool:
+    """Whether a row or a variable needs the scaling that only the single program has."""
+    own = form.rows.matrix[:, form.split :]
+    return any(map(needs_scaling, (own, form.rows.matrix[:, 1:], form.first_rows.matrix[:, 1:])))
+
+
 def obstacle(form: StandardForm, scenarios: int, options: SolverOptions) -> str | None:
     """Why the decomposition cannot be used, if there is a reason."""
     if not form.has_linear_recourse:
         return "the recourse is integer or has an uncertain matrix"
     if options.name != "highs" or options.options:
         return "a solver or its options were given"
+    if has_small_units(form):
+        return "a row or a variable has very small units"
     variables = len(form.first)
     if not variables:
         return "there is no first stage"
