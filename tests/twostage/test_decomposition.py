@@ -261,15 +261,14 @@ def test_a_stop_at_any_moment_brackets_the_optimum(kinds, monkeypatch):
     assert endings == {("time_limit", False), ("time_limit", True), ("optimal", True)}
 
 
-def test_the_gap_is_reported_as_it_closes(capsys):
+def test_the_gap_is_reported_as_it_closes():
     seen = []
     result = solve_problem(
-        random_problem(0, costs=(3, 3)), "auto", SolverOptions(tee=True), lambda *e: seen.append(e)
+        random_problem(0, costs=(3, 3)), "auto", SolverOptions(), lambda *e: seen.append(e)
     )
     objectives, bounds = np.array(seen).T
     assert list(objectives) == sorted(objectives, reverse=True) and bounds[0] < bounds[-1]
     assert seen[-1] == (result.objective, result.bound)
-    assert capsys.readouterr().out.count("gap") == len(seen)
 
 
 @pytest.mark.parametrize(("row", "unit"), [(1e-9, 1), (1, 1e-12), (1e-4, 1), (1e9, 1), (1, 1e9)])

@@ -41,7 +41,7 @@ class LShaped:
     ) -> None:
         self._problem, self._oracle, self._bounds = problem, oracle, bounds
         self._gap, self._deadline = max(options.gap, SMALLEST_GAP), deadline
-        self._watch, self._tee = watch, options.tee
+        self._watch = watch
         self._order = np.random.default_rng(0).permutation(len(problem.samples))
 
     def run(self, start: np.ndarray | None = None) -> Status:
@@ -156,11 +156,6 @@ class LShaped:
             self._report()
 
     def _report(self) -> None:
-        unit, upper = self._problem.form.unit, self._bounds.upper
-        lower = min(self._bounds.lower, upper)
         if self._watch:
-            self._watch(upper * abs(unit), lower * abs(unit))
-        if self._tee:
-            gap = (upper - lower) / max(abs(upper), 1e-9) if upper < math.inf else math.inf
-            line = f"objective {upper * unit:<16.9g} bound {lower * unit:<16.9g} gap {gap:.4%}"
-            print(line, flush=True)
+            bounds, unit = self._bounds, abs(self._problem.form.unit)
+            self._watch(bounds.upper * unit, min(bounds.lower, bounds.upper) * unit)
