@@ -50,7 +50,9 @@ def solve_problem(
         if status is Status.OPTIMAL and not bounds.are_closed(options.gap):
             status = Status.FAILED
         formulation = str(choice)
-    elif choice.reformulation.program is one_copy_each and not literal:
+    elif not literal and (
+        choice.reformulation.program is one_copy_each or not problem.moving.any()
+    ):
         separable = at_worst_corners(problem) or problem
         status, method_used = solve_separable(separable, bounds, options, deadline, watch)
         formulation = f"{choice} {method_used}".strip()

@@ -282,3 +282,15 @@ def test_the_units_of_a_row_or_a_variable_change_no_answer(row, unit):
     result = drtsp.solve(model, model.order, demand, 0)
     assert (result.exact, result.objective) == (True, pytest.approx(10 + 2 * 5 / 3))
     assert drtsp.evaluate(model, model.order, demand).costs == pytest.approx([10, 10, 20])
+
+
+@pytest.mark.parametrize("norm", [1, 2, math.inf])
+def test_the_sample_average_is_decomposed_under_every_norm(norm):
+    model = pyo.ConcreteModel()
+    model.demand = pyo.Param(mutable=True)
+    model.order, model.rush = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    model.meet = pyo.Constraint(expr=model.order + model.rush >= model.demand)
+    model.cost = pyo.Objective(expr=model.order + 2 * model.rush)
+    result = drtsp.solve(model, model.order, drtsp.Continuous(model.demand, [8, 10, 15]), 0, norm)
+    assert result.formulation.endswith(DECOMPOSED)
+    assert result.objective == pytest.approx(10 + 2 * 5 / 3)
