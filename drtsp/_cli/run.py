@@ -14,7 +14,7 @@ from drtsp._cli.painter import Painter, painter
 from drtsp._errors import InputError, printable
 
 if TYPE_CHECKING:
-    from drtsp._study.runner import Backend, Study
+    from drtsp._study.runner import Backend, Runner
     from drtsp._study.storage.folder import ResultFolder
 
 _THREAD_LIMITS = (
@@ -49,12 +49,12 @@ def run(
     with ExitStack() as stack:
         paint = None if no_plots else stack.enter_context(painter())
         from drtsp._study.problems import load_study
-        from drtsp._study.runner import Study
+        from drtsp._study.runner import Runner
         from drtsp._study.storage.folder import ResultFolder
 
         name = Path(config_name).stem
         folder = ResultFolder(out or Path("results", name))
-        study = Study(name, *load_study(config_name, overrides), folder)
+        study = Runner(name, *load_study(config_name, overrides), folder)
         backend = _backend(jobs, scheduler, stack)
         stack.enter_context(_resumable(folder))
         _solve(study, backend)
@@ -104,7 +104,7 @@ def _resumable(folder: "ResultFolder") -> Iterator[None]:
             raise typer.Exit(1) from None
 
 
-def _solve(study: "Study", backend: "Backend") -> None:
+def _solve(study: "Runner", backend: "Backend") -> None:
     from drtsp._cli.progress import Progress
 
     if archived := study.begin():
@@ -126,7 +126,7 @@ def _solve(study: "Study", backend: "Backend") -> None:
             progress.finished(task)
 
 
-def _explain(study: "Study") -> None:
+def _explain(study: "Runner") -> None:
     from drtsp._cli.progress import Progress
 
     if networks := study.unexplained():

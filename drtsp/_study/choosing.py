@@ -10,7 +10,7 @@ from drtsp._config.choice import ChoiceConfig
 from drtsp._risk import CVaR
 from drtsp._study.cells import Cell
 from drtsp._study.estimates import estimate_risk
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp._study.splits import Validation
 from drtsp._study.statistics import chance_of_cover, covers
 
@@ -23,7 +23,7 @@ class Score:
     reliability: float
 
 
-def paper_radius(rows: Iterable[Row]) -> float | None:
+def paper_radius(rows: Iterable[ResultRow]) -> float | None:
     """The smallest θ whose optimal value is above its own interval.
 
     As in the paper, a cell that builds nothing has no interval and does not count.
@@ -42,7 +42,7 @@ def paper_radius(rows: Iterable[Row]) -> float | None:
 
 
 def validated_radius(
-    rows: Sequence[Row], scores: dict[float, Score], settings: ChoiceConfig
+    rows: Sequence[ResultRow], scores: dict[float, Score], settings: ChoiceConfig
 ) -> float | None:
     """Sees nothing of the test samples, which are kept to score the choice."""
     usable = [

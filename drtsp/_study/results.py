@@ -22,7 +22,7 @@ from drtsp._study.choosing import (
 from drtsp._study.estimates import RiskEstimate
 from drtsp._study.facility.geography import Geography
 from drtsp._study.plan import Plan, Task
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp._study.storage.folder import ResultFolder
 from drtsp.facility._explanation import Explanation
 
@@ -32,11 +32,11 @@ class Curve:
     """One replication of a sweep. Nothing is chosen until all its cells are stored."""
 
     replication: int
-    rows: dict[float, Row]
+    rows: dict[float, ResultRow]
     baseline: Cell | None
     scores: dict[float, Score]
     complete: bool
-    chosen: Row | None
+    chosen: ResultRow | None
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Sweep:
     model: str
     curves: list[Curve] = field(default_factory=list)
 
-    def at(self, theta: float) -> list[Row]:
+    def at(self, theta: float) -> list[ResultRow]:
         return [curve.rows[theta] for curve in self.curves if theta in curve.rows]
 
 
@@ -145,13 +145,13 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
 _relative_noise = functools.lru_cache(relative_noise)
 
 
-def _row(cell: Cell, plan: Plan, sweep: Sweep, replication: int, theta: float) -> Row:
+def _row(cell: Cell, plan: Plan, sweep: Sweep, replication: int, theta: float) -> ResultRow:
     low, high = t_interval(cell.test_mean, cell.test_std, cell.test_size, plan.confidence)
     if cell.test_weighted:
         low = high = math.nan
     risk = RiskEstimate(cell.risk_value, cell.risk_std, cell.risk_skewness)
     risk_ends = risk.interval(cell.test_size, plan.confidence) if plan.risk else (low, high)
-    return Row(
+    return ResultRow(
         **vars(replace(cell, train_size=cell.train_size or sweep.size or 0)),
         replication=replication,
         model=sweep.model,

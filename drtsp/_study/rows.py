@@ -7,7 +7,7 @@ from drtsp._study.cells import Cell
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row(Cell):
+class ResultRow(Cell):
     """A line of `results.csv`. A number that does not exist is NaN."""
 
     replication: int

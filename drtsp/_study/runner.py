@@ -29,7 +29,7 @@ Backend = Callable[[CellSolver, Sequence[Task], GapListener], Finished]
 NetworkAt = tuple[float | None, tuple[str, ...]]
 
 
-class Study:
+class Runner:
     """Making one checks the last of the input. The rest needs the folder's lock."""
 
     def __init__(self, name: str, config: Config, problem: Problem, folder: ResultFolder) -> None:

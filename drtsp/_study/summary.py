@@ -9,7 +9,7 @@ import numpy as np
 
 from drtsp._intervals import mean_and_std, mean_interval
 from drtsp._study.results import Sweep
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp._study.statistics import covers, share_interval
 
 
@@ -38,7 +38,7 @@ class Summary:
     risk_high: float
 
 
-def summarise(sweep: Sweep, rows: Sequence[Row], confidence: float) -> Summary:
+def summarise(sweep: Sweep, rows: Sequence[ResultRow], confidence: float) -> Summary:
     """`rows` has at most one row from each replication: those of one θ, or the chosen ones."""
     decided = [row for row in rows if row.decision is not None]
     tested = [row for row in decided if not math.isnan(row.test_mean)]
@@ -71,7 +71,7 @@ def summarise(sweep: Sweep, rows: Sequence[Row], confidence: float) -> Summary:
     )
 
 
-def usage(rows: Sequence[Row]) -> dict[str, tuple[float, float]]:
+def usage(rows: Sequence[ResultRow]) -> dict[str, tuple[float, float]]:
     """By label: the share of decisions in which it is not 0, and its mean value."""
     decisions = [row.decision for row in rows if row.decision is not None]
     values: dict[str, list[float]] = {}
@@ -83,11 +83,11 @@ def usage(rows: Sequence[Row]) -> dict[str, tuple[float, float]]:
     return {label: (len(used) / count, sum(used) / count) for label, used in values.items()}
 
 
-def chosen_rows(sweep: Sweep) -> list[Row]:
+def chosen_rows(sweep: Sweep) -> list[ResultRow]:
     return [curve.chosen for curve in sweep.curves if curve.chosen]
 
 
-def typical_choice(sweep: Sweep) -> Row | None:
+def typical_choice(sweep: Sweep) -> ResultRow | None:
     """The θ chosen most often, the larger in a tie, with its most common decision.
 
     None if more replications find no θ than agree on any one.

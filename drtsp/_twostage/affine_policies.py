@@ -12,9 +12,9 @@ import numpy as np
 
 from drtsp._twostage.ball import Region
 from drtsp._twostage.bounds import Bounds, decision_in
-from drtsp._twostage.copies import Copies, add_risk
+from drtsp._twostage.deterministic_equivalent import DeterministicEquivalent, add_risk
 from drtsp._twostage.penalties import Slopes, largest_gain
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.signs import Signs
 from drtsp.solver._clarabel import interior_point
 from drtsp.solver._options import Deadline, SolverOptions
@@ -28,7 +28,7 @@ _MOST_COEFFICIENTS = 1_000_000
 _PROPOSAL_SHARE = 0.7
 
 
-def suits_affine_policies(problem: Problem) -> bool:
+def suits_affine_policies(problem: TwoStageProblem) -> bool:
     """Whether the ball is round, the recourse has something to follow, and the program fits."""
     form, followed = problem.form, int((problem.moving & problem.form.in_rows).sum())
     each = form.rows.matrix[:, form.split :].nnz + len(form.recourse)
@@ -37,7 +37,7 @@ def suits_affine_policies(problem: Problem) -> bool:
 
 
 def offer_affine_policies(
-    problem: Problem, bounds: Bounds, options: SolverOptions, deadline: Deadline
+    problem: TwoStageProblem, bounds: Bounds, options: SolverOptions, deadline: Deadline
 ) -> float:
     """Offer the policies' cost and return it, or NaN. Integer variables stay as in `bounds.x`."""
     form, first = problem.form, problem.form.first
@@ -60,10 +60,10 @@ def offer_affine_policies(
     return math.nan
 
 
-class _Policies(Copies):
+class _Policies(DeterministicEquivalent):
     """Y is variable, unless `proposal` has its values for each sample."""
 
-    def __init__(self, problem: Problem, proposal: list[np.ndarray] | None = None) -> None:
+    def __init__(self, problem: TwoStageProblem, proposal: list[np.ndarray] | None = None) -> None:
         from scipy.sparse import eye_array, vstack
 
         super().__init__(problem)

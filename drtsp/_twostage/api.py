@@ -13,7 +13,7 @@ from drtsp._intervals import mean_interval
 from drtsp._risk import MEAN, CVaR, checked_risk, probabilities, risk_value
 from drtsp._twostage.assessment import check_decision, realised_costs, recourse_table, worst_case_of
 from drtsp._twostage.modelling.declaration import Declaration, Uncertain, declare
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.progress import ProgressPrinter
 from drtsp._twostage.results import Evaluation, Result, WorstCase, attach_recourse
 from drtsp._twostage.solving import pyomo_form, solve_problem
@@ -220,7 +220,11 @@ def _table_maker(declaration: Declaration, x: np.ndarray, points: np.ndarray) ->
 
 
 def _solve_and_load(
-    model: Any, declaration: Declaration, problem: Problem, method: str, options: SolverOptions
+    model: Any,
+    declaration: Declaration,
+    problem: TwoStageProblem,
+    method: str,
+    options: SolverOptions,
 ) -> Result:
     if options.name != "highs":
         require_solver(options.name)

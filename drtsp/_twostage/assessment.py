@@ -13,8 +13,8 @@ from drtsp._twostage.ball import Region
 from drtsp._twostage.bounds import Bounds
 from drtsp._twostage.choice import choose
 from drtsp._twostage.form import Rows, StandardForm
-from drtsp._twostage.problem import Problem
-from drtsp._twostage.recourse import FEASIBILITY, Recourse, UnfinishedError
+from drtsp._twostage.problem import TwoStageProblem
+from drtsp._twostage.recourse import FEASIBILITY, RecourseSolver, UnfinishedError
 from drtsp._twostage.results import WorstCase
 from drtsp._twostage.scenarios.adversary import Adversary, Finding
 from drtsp._twostage.scoring import recourse_costs
@@ -56,7 +56,7 @@ def recourse_table(form: StandardForm, x: np.ndarray, points: np.ndarray, piecew
     """A DataFrame of a cheapest y at each point. The loss of pieces is no variable of the user."""
     import pandas as pd
 
-    recourse, robust = Recourse(form, x), _Check(form, form.robust_rows, x)
+    recourse, robust = RecourseSolver(form, x), _Check(form, form.robust_rows, x)
     values = np.full((len(points), len(form.recourse)), math.nan)
     try:
         for row, point in enumerate(points):
@@ -68,7 +68,7 @@ def recourse_table(form: StandardForm, x: np.ndarray, points: np.ndarray, piecew
     return table.iloc[:, :0] if piecewise else table
 
 
-def worst_case_of(problem: Problem, x: np.ndarray, time_limit: float | None) -> WorstCase:
+def worst_case_of(problem: TwoStageProblem, x: np.ndarray, time_limit: float | None) -> WorstCase:
     """A sample of weight 0 keeps its row, but stays where it is and has the cost NaN."""
     worst = _worst_case(choose(problem.weighted_only()).problem, x, time_limit)
     kept = np.flatnonzero(problem.weights)
@@ -77,7 +77,7 @@ def worst_case_of(problem: Problem, x: np.ndarray, time_limit: float | None) -> 
     return replace(worst, points=points, costs=costs, infeasible=kept[worst.infeasible].tolist())
 
 
-def _worst_case(problem: Problem, x: np.ndarray, time_limit: float | None) -> WorstCase:
+def _worst_case(problem: TwoStageProblem, x: np.ndarray, time_limit: float | None) -> WorstCase:
     form, deadline, regions = problem.form, Deadline(time_limit), problem.regions
     # The guesses run past any limit, so that there is always a distribution to return.
     guesser, robust = Adversary(problem, x, Deadline(None)), _Check(form, form.robust_rows, x)

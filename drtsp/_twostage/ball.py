@@ -11,7 +11,7 @@ from drtsp._norms import check_ball, flip_budget, worst_step
 
 
 @dataclass(frozen=True)
-class Support:
+class ParameterSupport:
     """For each parameter: whether it is binary, its limits, and its unit of distance.
 
     A scale of NaN stands for the samples' standard deviation.
@@ -37,7 +37,7 @@ class Support:
                     f"(counted from 0), which {cause}"
                 )
 
-    def fitted(self, samples: np.ndarray, weights: np.ndarray | None = None) -> "Support":
+    def fitted(self, samples: np.ndarray, weights: np.ndarray | None = None) -> "ParameterSupport":
         if not samples.size:
             return self
         if weights is not None:
@@ -113,7 +113,7 @@ class Region:
 class Ball:
     theta: float
     norm: float
-    support: Support
+    support: ParameterSupport
 
     def __post_init__(self) -> None:
         check_ball(self.theta, self.norm)

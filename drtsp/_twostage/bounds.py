@@ -7,7 +7,7 @@ import numpy as np
 
 from drtsp._twostage.form import StandardForm
 from drtsp.solver._outcome import Status
-from drtsp.solver._program import Solution, is_closed
+from drtsp.solver._program import ProgramSolution, is_closed
 
 # Bounds from different linear programs agree no better than this.
 SMALLEST_GAP = 1e-7
@@ -40,7 +40,7 @@ class Bounds:
             self.x, self.upper = None, -math.inf
 
 
-def decision_in(form: StandardForm, solution: Solution) -> np.ndarray:
+def decision_in(form: StandardForm, solution: ProgramSolution) -> np.ndarray:
     """The first-stage values, rid of the solver's rounding."""
     assert solution.values is not None
     first, x = form.first, solution.values[1 : form.split]

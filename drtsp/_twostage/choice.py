@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from drtsp._twostage.cost_variables import without_cost_variables
 from drtsp._twostage.equalities import with_loose_equalities
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import GENERAL, NONCONVEX, PIECEWISE, conditions
 from drtsp._twostage.reformulations.definition import Reformulation
 
@@ -19,7 +19,7 @@ class Choice:
     reformulation: Reformulation
     exact: bool
     reason: str
-    problem: Problem
+    problem: TwoStageProblem
 
     @property
     def label(self) -> str:
@@ -29,7 +29,7 @@ class Choice:
         return f"{self.label}: {self.reason}."
 
 
-def choose(problem: Problem) -> Choice:
+def choose(problem: TwoStageProblem) -> Choice:
     choice = _choose_as_written(problem := without_cost_variables(problem))
     loose = None if choice.exact else with_loose_equalities(problem)
     if loose and (other := _choose_as_written(loose)).exact:
@@ -38,7 +38,7 @@ def choose(problem: Problem) -> Choice:
     return choice
 
 
-def _choose_as_written(problem: Problem) -> Choice:
+def _choose_as_written(problem: TwoStageProblem) -> Choice:
     if not problem.form.has_linear_recourse:
         return _first_suited(problem, NONCONVEX)
     choice = _first_suited(problem, PIECEWISE if problem.piecewise else GENERAL)
@@ -47,7 +47,7 @@ def _choose_as_written(problem: Problem) -> Choice:
     return choice
 
 
-def _first_suited(problem: Problem, reformulations: list[Reformulation]) -> Choice:
+def _first_suited(problem: TwoStageProblem, reformulations: list[Reformulation]) -> Choice:
     chosen = next(each for each in reformulations if each.suits(problem))
     if not problem.moving.any() and problem.movable.any():
         reason = "exact, as only constraints without recourse can move, and each holds on its own"

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.signs import tightening_moves
 
 
-def at_worst_corners(problem: Problem) -> Problem | None:
+def at_worst_corners(problem: TwoStageProblem) -> TwoStageProblem | None:
     """The same problem at radius 0. None if the worst point may depend on the decision."""
     if not problem.movable.any() or math.isfinite(problem.ball.norm):
         return None

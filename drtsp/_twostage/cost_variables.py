@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from drtsp._twostage.form import StandardForm
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.signs import Interval, row_ranges, variable_bounds
 
 
-def without_cost_variables(problem: Problem) -> Problem:
+def without_cost_variables(problem: TwoStageProblem) -> TwoStageProblem:
     """The same costs throughout the balls. Each such variable stays, but is held at 0."""
     form = problem.form
     while form.has_uncertain_matrix and (found := _cost_variable(form, problem.ranges)):

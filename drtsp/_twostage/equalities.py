@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.signs import row_ranges, variable_bounds
 from drtsp.solver._highs_program import HighsProgram
 from drtsp.solver._options import Deadline
@@ -23,7 +23,7 @@ _LEAST_EFFECT = 1e-3
 _ROUNDING = 1e-11
 
 
-def with_loose_equalities(problem: Problem) -> Problem | None:
+def with_loose_equalities(problem: TwoStageProblem) -> TwoStageProblem | None:
     """Each equality with a moving parameter as an inequality; None unless all of them can be."""
     form, rows = problem.form, problem.form.rows
     moved = rows.entry_rows[problem.moving[rows.entry_parameters]]
@@ -44,7 +44,7 @@ def with_loose_equalities(problem: Problem) -> Problem | None:
 
 
 class _Exchanges:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: TwoStageProblem) -> None:
         form, y, terms = problem.form, problem.form.recourse, problem.form.rows.entry_terms
         self._y, self._equal = y, form.rows.equal
         self._matrix = form.rows.matrix[:, form.split :].tocsr()

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from drtsp._twostage.copies import one_copy_each
+from drtsp._twostage.deterministic_equivalent import one_copy_each
 from drtsp._twostage.form import StandardForm
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp.solver._options import Deadline
 from drtsp.solver._outcome import Status
 from drtsp.solver._program_solver import ProgramSolver
@@ -16,7 +16,7 @@ _HALVINGS = 24
 _GENERAL_HINT = "If some points of the balls cannot occur, declare a support."
 
 
-def explain_infeasibility(problem: Problem, deadline: Deadline) -> str:
+def explain_infeasibility(problem: TwoStageProblem, deadline: Deadline) -> str:
     """A sentence on an infeasible problem. It tries each parameter at its furthest, on its own."""
     probe = _Probe(problem, Deadline(min(deadline.remaining, _MOST_SECONDS)))
     counted = np.flatnonzero(problem.weights)
@@ -45,7 +45,7 @@ def explain_infeasibility(problem: Problem, deadline: Deadline) -> str:
 
 
 class _Probe:
-    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+    def __init__(self, problem: TwoStageProblem, deadline: Deadline) -> None:
         form, self.deadline = problem.form, deadline
         self._form = replace(form, cost=0 * form.cost, exposure=form.exposure * 0)
         self._form.exposure.eliminate_zeros()
@@ -76,5 +76,5 @@ class _Probe:
         return round(float(possible[parameter]), min(digits, 5)) + 0.0
 
     def _status(self, point: np.ndarray, form: StandardForm) -> Status:
-        alone = Problem(form, self._ball, point[None], np.ones(1))
+        alone = TwoStageProblem(form, self._ball, point[None], np.ones(1))
         return ProgramSolver(one_copy_each(alone)).solve(self.deadline).status

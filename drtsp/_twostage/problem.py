@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drtsp._risk import MEAN, CVaR, checked_risk, probabilities
-from drtsp._twostage.ball import Ball, Region, Support
+from drtsp._twostage.ball import Ball, ParameterSupport, Region
 from drtsp._twostage.form import StandardForm
 from drtsp._twostage.signs import Interval, Signs, entry_signs, exposure_signs, harmful_moves
 
 
 @dataclass(frozen=True)
-class Problem:
+class TwoStageProblem:
     """(N, m) `samples` with (N,) `weights`. `integral` and `piecewise` are the user's word."""
 
     form: StandardForm
@@ -27,26 +27,26 @@ class Problem:
     @staticmethod
     def of(
         form: StandardForm,
-        support: Support,
+        support: ParameterSupport,
         samples: np.ndarray,
         theta: float,
         norm: float,
         weights: ArrayLike | None = None,
         risk: CVaR | None = None,
-    ) -> "Problem":
+    ) -> "TwoStageProblem":
         probability = probabilities(weights, len(samples))
         support.check(samples, form.parameters, limits=probability[:, None] > 0)
         ball = Ball(theta, norm, support.fitted(samples, None if weights is None else probability))
-        return Problem(form, ball, samples, probability, risk=checked_risk(risk))
+        return TwoStageProblem(form, ball, samples, probability, risk=checked_risk(risk))
 
-    def weighted_only(self) -> "Problem":
+    def weighted_only(self) -> "TwoStageProblem":
         """The same problem without the samples of weight 0, which need not even be feasible."""
         kept = self.weights > 0
         if kept.all():
             return self
         return replace(self, samples=self.samples[kept], weights=self.weights[kept])
 
-    def merged(self) -> "Problem":
+    def merged(self) -> "TwoStageProblem":
         """The same problem with each distinct sample of positive weight once."""
         kept = self.weighted_only()
         samples, groups = np.unique(kept.samples, axis=0, return_inverse=True)

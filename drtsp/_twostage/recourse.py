@@ -12,7 +12,7 @@ from drtsp._twostage.ball import Region
 from drtsp._twostage.form import StandardForm
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
-from drtsp.solver._program import Program, Solution
+from drtsp.solver._program import Program, ProgramSolution
 from drtsp.solver._program_solver import ProgramSolver
 from drtsp.solver._terms import Terms
 
@@ -42,7 +42,7 @@ class Response:
     values: np.ndarray | None = None
 
 
-class Recourse:
+class RecourseSolver:
     """Parameters marked `free` take their worst values in each region, by Theorem 2."""
 
     def __init__(
@@ -156,12 +156,12 @@ class Recourse:
         program.costs.append(y * (form.cost[form.split :] + self._costs_by_parameter @ point))
         return program
 
-    def _solve(self, point: np.ndarray, deadline: Deadline, *, values: bool) -> Solution:
+    def _solve(self, point: np.ndarray, deadline: Deadline, *, values: bool) -> ProgramSolution:
         solver, linear = self._solver, self.form.has_linear_recourse
         if not linear:
             solver = ProgramSolver(self._program_at(point), SolverOptions(gap=_INTEGER_GAP))
 
-        def attempt() -> Solution:
+        def attempt() -> ProgramSolution:
             if self._program.cones or not linear:
                 return solver.solve(deadline)
             return solver.highs.relax(deadline, values=values)
@@ -176,7 +176,7 @@ class Recourse:
             raise UnfinishedError(solution.status)
         return solution
 
-    def _cost(self, solution: Solution, point: np.ndarray) -> float:
+    def _cost(self, solution: ProgramSolution, point: np.ndarray) -> float:
         if solution.status is Status.UNBOUNDED:
             return -math.inf
         return solution.objective + float(self.direct_slopes @ point)

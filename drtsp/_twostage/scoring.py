@@ -6,7 +6,7 @@ from drtsp._twostage.decomposition.oracle import Oracle
 from drtsp._twostage.decomposition.selection import has_small_units, is_large
 from drtsp._twostage.decomposition.subproblems import Subproblems
 from drtsp._twostage.form import StandardForm
-from drtsp._twostage.recourse import Recourse
+from drtsp._twostage.recourse import RecourseSolver
 from drtsp.solver._options import Deadline
 
 # HiGHS scores fewer points before the compiled code has loaded.
@@ -19,5 +19,5 @@ def recourse_costs(form: StandardForm, x: np.ndarray, points: np.ndarray) -> np.
     many = count >= _LEAST_POINTS and is_large(form, count)
     if many and form.has_linear_recourse and not has_small_units(form):
         return Oracle(Subproblems.at(form, points)).costs(x, forever)
-    recourse = Recourse(form, x)
+    recourse = RecourseSolver(form, x)
     return np.array([recourse.cost_at(point, forever) for point in points])

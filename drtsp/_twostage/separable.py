@@ -1,19 +1,19 @@
 """Solve an exact reformulation that has one copy of the recourse for each sample."""
 
 from drtsp._twostage.bounds import Bounds, decision_in
-from drtsp._twostage.copies import one_copy_each
 from drtsp._twostage.decomposition.l_shaped import LShaped
 from drtsp._twostage.decomposition.oracle import Oracle
 from drtsp._twostage.decomposition.selection import is_large, obstacle
 from drtsp._twostage.decomposition.subproblems import Subproblems
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.deterministic_equivalent import one_copy_each
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status, Watcher
 from drtsp.solver._program_solver import ProgramSolver
 
 
 def solve_separable(
-    problem: Problem,
+    problem: TwoStageProblem,
     bounds: Bounds,
     options: SolverOptions,
     deadline: Deadline,
@@ -35,7 +35,7 @@ def solve_separable(
 
 
 def _single_program(
-    problem: Problem, bounds: Bounds, options: SolverOptions, deadline: Deadline
+    problem: TwoStageProblem, bounds: Bounds, options: SolverOptions, deadline: Deadline
 ) -> Status:
     solution = ProgramSolver(one_copy_each(problem), options).solve(deadline)
     if solution.values is not None:

@@ -5,22 +5,22 @@ from dataclasses import replace
 from typing import Any
 
 from drtsp._errors import InputError
-from drtsp._twostage.absorption import absorbed
 from drtsp._twostage.affine_policies import offer_affine_policies, suits_affine_policies
 from drtsp._twostage.bounds import Bounds, decision_in
 from drtsp._twostage.choice import Choice, choose
-from drtsp._twostage.copies import one_copy_each
 from drtsp._twostage.corners import at_worst_corners
+from drtsp._twostage.deterministic_equivalent import one_copy_each
 from drtsp._twostage.infeasibility import explain_infeasibility
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.results import Result
 from drtsp._twostage.scenarios.adversary import Adversary
 from drtsp._twostage.scenarios.every_scenario import can_list_scenarios
 from drtsp._twostage.scenarios.generation import Generation
 from drtsp._twostage.separable import solve_separable
+from drtsp._twostage.substitution import with_substitution
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status, Watcher
-from drtsp.solver._program import Program, Solution
+from drtsp.solver._program import Program, ProgramSolution
 from drtsp.solver._program_pyomo import as_pyomo
 from drtsp.solver._program_solver import ProgramSolver
 
@@ -32,7 +32,7 @@ _WIDEST_COST_SPREAD = 5e7
 
 
 def solve_problem(
-    problem: Problem, method: str, options: SolverOptions, watch: Watcher | None = None
+    problem: TwoStageProblem, method: str, options: SolverOptions, watch: Watcher | None = None
 ) -> Result:
     if method not in METHODS:
         raise InputError(f"method should be one of {', '.join(METHODS)}, not {method!r}")
@@ -83,7 +83,7 @@ def solve_problem(
     return Result(status, next(ends), next(ends), exact, formulation, decision)
 
 
-def pyomo_form(problem: Problem) -> Any:
+def pyomo_form(problem: TwoStageProblem) -> Any:
     """The chosen reformulation in full, with the objective in the user's sense and units."""
     import pyomo.environ as pyo
 
@@ -97,7 +97,7 @@ def pyomo_form(problem: Problem) -> Any:
 
 
 def upper_bound(
-    problem: Problem,
+    problem: TwoStageProblem,
     bounds: Bounds,
     options: SolverOptions,
     deadline: Deadline,
@@ -105,14 +105,14 @@ def upper_bound(
 ) -> Status:
     """Offer the paper's bound, and say how it ended. If it is infinite, try the absorbed form."""
     status = _offer(problem, one_copy_each(problem), bounds, options, deadline, literal).status
-    if status is Status.INFEASIBLE and (form := absorbed(problem.form)):
+    if status is Status.INFEASIBLE and (form := with_substitution(problem.form)):
         program = one_copy_each(replace(problem, form=form))
         status = _offer(problem, program, bounds, options, deadline, literal).status
         return Status.INFEASIBLE if status is Status.OPTIMAL else status
     return status
 
 
-def _is_beyond_proof(problem: Problem, choice: Choice) -> bool:
+def _is_beyond_proof(problem: TwoStageProblem, choice: Choice) -> bool:
     """Whether the search would have had constraints with costs of very different sizes."""
     costs_in_rows = problem.moving.any() and (not choice.exact or math.isfinite(problem.ball.norm))
     integer = problem.form.first.integer.any() or problem.form.recourse.integer.any()
@@ -121,7 +121,7 @@ def _is_beyond_proof(problem: Problem, choice: Choice) -> bool:
 
 
 def _between_bounds(
-    problem: Problem,
+    problem: TwoStageProblem,
     choice: Choice,
     bounds: Bounds,
     method: str,
@@ -173,13 +173,13 @@ def _between_bounds(
 
 
 def _offer(
-    problem: Problem,
+    problem: TwoStageProblem,
     program: Program,
     bounds: Bounds,
     options: SolverOptions,
     deadline: Deadline,
     literal: bool,
-) -> Solution:
+) -> ProgramSolution:
     solution = ProgramSolver(program, options, pyomo=literal).solve(deadline)
     if solution.values is not None:
         bounds.offer(decision_in(problem.form, solution), solution.objective)

@@ -1,6 +1,6 @@
 """Reliable facility location: the paper's models, as printed and by an exact decomposition."""
 
-from drtsp.facility._ball import Support
+from drtsp.facility._ambiguity_set import Support
 from drtsp.facility._instance import Instance
 from drtsp.facility._recourse import realised_costs
 from drtsp.facility._rules import Rules

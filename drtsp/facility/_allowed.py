@@ -13,7 +13,7 @@ from drtsp.solver._binary import cheapest_binary
 _ROUNDING = 1e-12
 
 
-class Row(NamedTuple):
+class LinearRule(NamedTuple):
     """lower ≤ weights · x ≤ upper. `name` says which rule it is, in the user's terms."""
 
     name: str
@@ -25,7 +25,7 @@ class Row(NamedTuple):
 class AllowedSets:
     """The binary x that meet every row, which is `matrix @ x ≥ least`."""
 
-    def __init__(self, rows: Sequence[Row], sites: int) -> None:
+    def __init__(self, rows: Sequence[LinearRule], sites: int) -> None:
         self.rows, self._sites = list(rows), sites
         sides = [
             _scaled(sign * row.weights, sign * end)

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from drtsp._errors import InputError
-from drtsp.facility._allowed import Row
+from drtsp.facility._allowed import LinearRule
 from drtsp.facility._instance import Instance
 from drtsp.facility._models.components import site_choice
 
@@ -17,7 +17,9 @@ _CURE = "add it to the model from facility.build, and solve that with solver.sol
 _READABLE = (pyo.Constraint, pyo.Var, pyo.Param, pyo.Set, pyo.RangeSet, pyo.Expression, pyo.Block)
 
 
-def rows_of_constraints(instance: Instance, constraints: Callable[[Any], object]) -> Iterator[Row]:
+def rows_of_constraints(
+    instance: Instance, constraints: Callable[[Any], object]
+) -> Iterator[LinearRule]:
     """The rows that the function adds to a model of the first stage, with the sites it fixes."""
     model = site_choice("first_stage", instance)
     try:
@@ -44,12 +46,12 @@ def rows_of_constraints(instance: Instance, constraints: Callable[[Any], object]
             raise InputError(f"{x.name} must stay binary")
         if (lower, upper) != (0, 1):
             weights = 1.0 * (np.arange(len(column)) == column[id(x)])
-            yield Row(f"{x.name} from {lower:g} to {upper:g}", weights, lower, upper)
+            yield LinearRule(f"{x.name} from {lower:g} to {upper:g}", weights, lower, upper)
     for constraint in model.component_data_objects(pyo.Constraint, active=True):
         yield _row(constraint, column)
 
 
-def _row(constraint: Any, column: dict[int, int]) -> Row:
+def _row(constraint: Any, column: dict[int, int]) -> LinearRule:
     linear = generate_standard_repn(constraint.body, quadratic=False)
     if not linear.is_linear():
         raise InputError(f"{constraint.name} is not linear; {_CURE}")
@@ -62,4 +64,4 @@ def _row(constraint: Any, column: dict[int, int]) -> Row:
         raise InputError(f"{constraint.name} has a coefficient that is not a finite number")
     lower = -math.inf if constraint.lb is None else constraint.lb - linear.constant
     upper = math.inf if constraint.ub is None else constraint.ub - linear.constant
-    return Row(constraint.name, weights, lower, upper)
+    return LinearRule(constraint.name, weights, lower, upper)

@@ -9,7 +9,7 @@ import numpy as np
 
 from drtsp._errors import InputError
 from drtsp.facility._allowed import AllowedSets
-from drtsp.facility._ball import Ball
+from drtsp.facility._ambiguity_set import AmbiguitySet
 from drtsp.facility._decomposition.chords import search_for
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance
@@ -29,7 +29,9 @@ _TOLERANCE = 1e-7
 _TOO_FAR_APART = "the costs are too far apart for {}'s tolerances; use method: auto"
 
 
-def check_literal_size(model: int, instance: Instance, sample_count: int, ball: Ball) -> None:
+def check_literal_size(
+    model: int, instance: Instance, sample_count: int, ball: AmbiguitySet
+) -> None:
     copies = sample_count * model_numbered(model).scenarios(instance, ball)
     variables = copies * len(instance.customers) * (len(instance.sites) + 1)
     if variables > MAX_LITERAL_VARIABLES:
@@ -39,7 +41,7 @@ def check_literal_size(model: int, instance: Instance, sample_count: int, ball: 
         )
 
 
-def check_literal_solver(model: int, ball: Ball, solver: str) -> None:
+def check_literal_solver(model: int, ball: AmbiguitySet, solver: str) -> None:
     if model_numbered(model).needs_cones(ball) and not solves_cones(solver):
         raise InputError(
             f"Model ({model}) as printed is conic for norm {ball.norm:g}, which '{solver}' cannot "
@@ -51,7 +53,7 @@ def solve_printed(
     model: int,
     instance: Instance,
     samples: Samples,
-    ball: Ball,
+    ball: AmbiguitySet,
     recourse: Recourse,
     allowed: AllowedSets,
     solver: SolverOptions,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from drtsp._errors import InputError
-from drtsp.facility._allowed import AllowedSets, Row
+from drtsp.facility._allowed import AllowedSets, LinearRule
 from drtsp.facility._instance import Instance, site_mask
 
 # Adds linear constraints on `open` to a Pyomo model.
@@ -56,18 +56,20 @@ def conflict(instance: Instance, rules: Rules | None) -> str:
     return allowed_sets(instance, rules).conflict()
 
 
-def _rows_of_rules(instance: Instance, rules: Rules) -> Iterator[Row]:
+def _rows_of_rules(instance: Instance, rules: Rules) -> Iterator[LinearRule]:
     sites = np.arange(len(instance.sites))
     for key, ids, value in (("required", rules.required, 1), ("excluded", rules.excluded, 0)):
         for site in np.flatnonzero(_mask(instance, key, ids)):
-            yield Row(f"{key} {instance.names[site]}", 1.0 * (sites == site), value, value)
+            yield LinearRule(f"{key} {instance.names[site]}", 1.0 * (sites == site), value, value)
     if rules.count is not None:
         ends = rules.count if isinstance(rules.count, Sequence) else (rules.count, rules.count)
         yield _count_row("count", np.ones(len(sites)), *ends)
     if rules.budget is not None:
         if math.isnan(rules.budget):
             raise InputError("rules.budget must be a number")
-        yield Row(f"budget {rules.budget:,.12g}", instance.fixed_cost, -math.inf, rules.budget)
+        yield LinearRule(
+            f"budget {rules.budget:,.12g}", instance.fixed_cost, -math.inf, rules.budget
+        )
     for ids, fewest, most in rules.groups:
         members = _mask(instance, "groups", ids)
         names = [instance.names[site] for site in np.flatnonzero(members)]
@@ -84,8 +86,8 @@ def _mask(instance: Instance, key: str, ids: Iterable[object]) -> np.ndarray:
         raise InputError(f"rules.{key}: {error}") from None
 
 
-def _count_row(name: str, members: np.ndarray, fewest: int | None, most: int | None) -> Row:
+def _count_row(name: str, members: np.ndarray, fewest: int | None, most: int | None) -> LinearRule:
     ends = {"at least": fewest, "at most": most} if fewest != most else {"exactly": most}
     limits = " and ".join(f"{word} {end}" for word, end in ends.items() if end is not None)
     lower, upper = -math.inf if fewest is None else fewest, math.inf if most is None else most
-    return Row(f"{name} {limits}", members, lower, upper)
+    return LinearRule(f"{name} {limits}", members, lower, upper)

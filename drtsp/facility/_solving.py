@@ -10,8 +10,8 @@ import numpy as np
 
 from drtsp._errors import InputError
 from drtsp._risk import CVaR, checked_risk
-from drtsp.facility._allowed import AllowedSets, Row
-from drtsp.facility._ball import Ball, Support
+from drtsp.facility._allowed import AllowedSets, LinearRule
+from drtsp.facility._ambiguity_set import AmbiguitySet, Support
 from drtsp.facility._decomposition.chords import search_for
 from drtsp.facility._instance import Instance, site_mask
 from drtsp.facility._literal import check_literal_size, solve_printed
@@ -105,7 +105,7 @@ def solve(
     allowed = allowed_sets(instance, rules, constraints)
     among_openable = allowed.among(openable)
     if among_openable.example is None:
-        barred = Row(_barred_sites_note(openable, ball), 1.0 * ~openable, 0, 0)
+        barred = LinearRule(_barred_sites_note(openable, ball), 1.0 * ~openable, 0, 0)
         note = allowed.conflict() or AllowedSets([*allowed.rows, barred], len(openable)).conflict()
         return Solution(Status.INFEASIBLE, math.nan, math.nan, (), note)
     recourse = definition.recourse(instance, samples, ball, openable)
@@ -163,10 +163,10 @@ def ball_for(
     norm: float | None,
     support: Support | None,
     fixed_demand: str = "mean",
-) -> Ball:
+) -> AmbiguitySet:
     definition = model_numbered(model)
     norm = norm if definition.norm_is_free and norm is not None else definition.norm
-    return Ball(theta, norm, support or Support(), fixed_demand)
+    return AmbiguitySet(theta, norm, support or Support(), fixed_demand)
 
 
 def checked_ball(
@@ -178,7 +178,7 @@ def checked_ball(
     support: Support | None,
     fixed_demand: str,
     risk: CVaR | None = None,
-) -> Ball:
+) -> AmbiguitySet:
     """The model's ball, once the training samples are known to lie in its support."""
     ball = replace(ball_for(model, theta, norm, support, fixed_demand), risk=checked_risk(risk))
     check_training_samples(instance, samples, ball.support)
@@ -186,7 +186,7 @@ def checked_ball(
     return ball
 
 
-def check_model(model: int, instance: Instance, samples: Samples, ball: Ball) -> None:
+def check_model(model: int, instance: Instance, samples: Samples, ball: AmbiguitySet) -> None:
     """Refuse a problem that the model cannot solve exactly."""
     model_numbered(model).check(instance, possible(samples), ball)
 
@@ -214,7 +214,7 @@ def check_training_samples(instance: Instance, samples: Samples, support: Suppor
             raise InputError(f"training sample {row + 1}: {cause.format(ids[column])}")
 
 
-def _barred_sites_note(openable: np.ndarray, ball: Ball) -> str:
+def _barred_sites_note(openable: np.ndarray, ball: AmbiguitySet) -> str:
     if openable.all():
         return ""
     cause = "θ exceeds 1" if ball.theta > 1 else "each is disrupted in some training sample"

@@ -12,7 +12,7 @@ from dataclasses import asdict
 import numpy as np
 
 from drtsp._study.results import Results, Sweep
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp._study.summary import chosen_rows, summarise, usage
 
 Record = Mapping[str, object]
@@ -102,7 +102,7 @@ def _field(value: object) -> object:
     return inert(value.replace("\r", "\n")) if isinstance(value, str) else value
 
 
-def _result_record(results: Results, row: Row) -> Record:
+def _result_record(results: Results, row: ResultRow) -> Record:
     is_facility = results.manifest.sites is not None
     # With no semicolon left, `inert` never has to touch the JSON.
     decision = json.dumps(row.decision, ensure_ascii=False).replace(";", r"\u003b")

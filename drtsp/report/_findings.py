@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from drtsp._study.estimates import LEAST_TAIL, tail_size
 from drtsp._study.facility.comparison import comparisons
 from drtsp._study.results import Results, Sweep
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp._study.summary import chosen_rows, summarise, typical_choice
 from drtsp.report._wording import (
     at_most,
@@ -34,7 +34,7 @@ class Recommendation:
 
     label: str
     verdict: str
-    row: Row | None
+    row: ResultRow | None
     decision: list[str]
     facts: list[str]
 
@@ -212,7 +212,7 @@ def _recommendation(results: Results, sweep: Sweep) -> Recommendation:
     return Recommendation(label, f"θ = {setting(row.theta)}", row, decision, facts + caveats)
 
 
-def _facts(results: Results, row: Row) -> list[str]:
+def _facts(results: Results, row: ResultRow) -> list[str]:
     def cost(value: float) -> str:
         return grouped(value, abs(row.objective))
 
@@ -233,7 +233,7 @@ def _facts(results: Results, row: Row) -> list[str]:
     return facts
 
 
-def _replicated_facts(results: Results, sweep: Sweep, row: Row) -> list[str]:
+def _replicated_facts(results: Results, sweep: Sweep, row: ResultRow) -> list[str]:
     chosen, count = chosen_rows(sweep), sum(curve.complete for curve in sweep.curves)
     votes = [other for other in chosen if other.theta == row.theta]
     same = sum(other.decision == row.decision for other in votes)

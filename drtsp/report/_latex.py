@@ -6,7 +6,7 @@ from drtsp._errors import printable
 from drtsp._study.results import Results
 from drtsp.report import _findings as findings
 from drtsp.report import _tables as tables
-from drtsp.report._tables import Table
+from drtsp.report._tables import TextTable
 from drtsp.report._wording import NOTHING_BUILT
 
 _WRAP_ABOVE = 32
@@ -59,7 +59,7 @@ def escaped(text: str) -> str:
     return re.sub(r"(^|\{\[\}|, )-(?=\d)", r"\1$-$", text)
 
 
-def _float(table: Table, caption: list[str]) -> str:
+def _float(table: TextTable, caption: list[str]) -> str:
     lines = [
         r"\begin{table}[htbp]",
         r"\centering\scriptsize\setlength{\tabcolsep}{3pt}\setlength{\belowcaptionskip}{4pt}",
@@ -87,7 +87,7 @@ def _float(table: Table, caption: list[str]) -> str:
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}", r"\end{table}"])
 
 
-def _columns(table: Table) -> str:
+def _columns(table: TextTable) -> str:
     """Long lists wrap, so that the table stays on the page."""
     longest = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
     wrapped = f"p{{{6 / max(table.header.count('Opt. val.'), 1):g}cm}}"

@@ -6,8 +6,8 @@ from drtsp._errors import printable
 from drtsp._study.results import Results
 from drtsp.report import _findings as findings
 from drtsp.report import _tables as tables
-from drtsp.report._networks import Section, study_sections
-from drtsp.report._tables import Table
+from drtsp.report._networks import ComparisonText, study_sections
+from drtsp.report._tables import TextTable
 
 # A bracket is only markup where a link's target could follow it, or where it opens a footnote.
 _MARKUP = re.compile(r"[\\`*_{}<>|#&$~@!^]|\](?=[(\[:])|:(?=\S)|(?<=www)\.")
@@ -37,7 +37,7 @@ def escaped(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", printable(text))
 
 
-def _network_blocks(section: Section) -> list[str]:
+def _network_blocks(section: ComparisonText) -> list[str]:
     title, overview = _titled("#", section.overview)
     blocks = [title, *map(escaped, section.findings), overview, escaped(section.key)]
     blocks += _titled("##", section.split)
@@ -53,7 +53,7 @@ def _bullet(advice: findings.Recommendation) -> str:
     return "- " + escaped(" ".join([*(f"{text}." for text in sentences if text), *advice.facts]))
 
 
-def _titled(level: str, table: Table) -> list[str]:
+def _titled(level: str, table: TextTable) -> list[str]:
     groups = [title.removeprefix("Model ") for title, span in table.groups for _ in range(span)]
     groups = groups or [""] * len(table.header)
     header = [f"{group} {name}".strip() for group, name in zip(groups, table.header, strict=True)]

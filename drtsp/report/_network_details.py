@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from drtsp._study.facility.comparison import Comparison
 from drtsp.facility._explanation import Explanation, Flow
-from drtsp.report._tables import Table
+from drtsp.report._tables import TextTable
 from drtsp.report._wording import fine_percent, grouped, named
 
 DETAIL_KEY = (
@@ -22,18 +22,18 @@ class Detail(NamedTuple):
 
     title: str
     prominent: bool
-    sites: Table
-    customers: Table
+    sites: TextTable
+    customers: TextTable
 
 
 def site_table(
     title: str, explanation: Explanation, names: Mapping[str, str], scale: float
-) -> Table:
+) -> TextTable:
     uses = explanation.sites
     limited = any(use.capacity < math.inf for use in uses)
     header = ["Site", "Customers", "Ships", *["Capacity", "Used"] * limited]
     header += ["Extra cost if lost", "Unserved if lost", "Backup"]
-    table = Table(title, header, "l" + "r" * (len(header) - 2) + "l")
+    table = TextTable(title, header, "l" + "r" * (len(header) - 2) + "l")
     customers = Counter(flows[0].site for flows in _by_customer(explanation))
     largest = max((use.quantity for use in uses), default=0)
     for use in uses:
@@ -52,14 +52,14 @@ def site_table(
     return table
 
 
-def customer_table(explanation: Explanation, comparison: Comparison, most: int) -> Table:
+def customer_table(explanation: Explanation, comparison: Comparison, most: int) -> TextTable:
     """The `most` largest customers. flows.csv has them all."""
     customers = sorted(_by_customer(explanation), key=_demand, reverse=True)
     names, title = comparison.names, "Who serves whom"
     if len(customers) > most:
         title += f": the {most} largest of {len(customers):,} customers"
     header = ["Customer", "Demand", "Main supplier", "Its share", "Backup", "Unserved"]
-    table = Table(title, header, "lrlrlr")
+    table = TextTable(title, header, "lrlrlr")
     for flows in customers[:most]:
         main = flows[0]
         table.rows.append(

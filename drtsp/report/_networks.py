@@ -7,23 +7,23 @@ from typing import NamedTuple
 
 from drtsp._study.facility.comparison import Candidate, Comparison, comparisons
 from drtsp._study.results import Results
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp.facility._explanation import TAIL_SHARE
 from drtsp.report._network_details import DETAIL_KEY, Detail, customer_table, site_table
-from drtsp.report._tables import Table
+from drtsp.report._tables import TextTable
 from drtsp.report._wording import at_most, counted, fine_percent, grouped, level, named, setting
 
 _MOST_NETWORKS, _MOST_SITES, _MOST_CUSTOMERS = 15, 12, 100
 _MOST_CUSTOMERS_IN_A_TERMINAL = 10
 
 
-class Section(NamedTuple):
+class ComparisonText(NamedTuple):
     """One comparison. `key` explains the columns of `overview`, and `detail_key` the details."""
 
     findings: list[str]
-    overview: Table
+    overview: TextTable
     key: str
-    split: Table
+    split: TextTable
     details: list[Detail]
     detail_key: str = DETAIL_KEY
 
@@ -38,7 +38,7 @@ def network_labels(results: Results) -> dict[tuple[str, ...], str]:
 
 def study_sections(
     results: Results, most: int = _MOST_NETWORKS, *, brief: bool = False
-) -> list[Section]:
+) -> list[ComparisonText]:
     """`brief` fits a terminal."""
     labels, sections = network_labels(results), []
     for comparison in comparisons(results):
@@ -60,11 +60,11 @@ def study_sections(
         for line, candidate in zip(split.rows, layout.shown, strict=True):
             line.append(_found_by(results, candidate))
         details = [] if brief else layout.details(_MOST_CUSTOMERS)
-        sections.append(Section(findings, layout.overview(), layout.key(), split, details))
+        sections.append(ComparisonText(findings, layout.overview(), layout.key(), split, details))
     return sections
 
 
-def given_sections(compared: Sequence[Comparison]) -> list[Section]:
+def given_sections(compared: Sequence[Comparison]) -> list[ComparisonText]:
     """For `evaluate`: the given network comes last in each."""
     sections = []
     for comparison in compared:
@@ -72,7 +72,9 @@ def given_sections(compared: Sequence[Comparison]) -> list[Section]:
         layout = _Layout(comparison, labels, _MOST_NETWORKS, brief=True)
         details = layout.details(_MOST_CUSTOMERS_IN_A_TERMINAL)
         sections.append(
-            Section(layout.findings(), layout.overview(), layout.key(), layout.split(), details)
+            ComparisonText(
+                layout.findings(), layout.overview(), layout.key(), layout.split(), details
+            )
         )
     return sections
 
@@ -95,7 +97,7 @@ class _Layout:
         wanted |= dict.fromkeys(candidate.open_sites for candidate in ranked)
         self.shown = [c for c in ranked if c.open_sites in list(wanted)[:count]]
 
-    def overview(self) -> Table:
+    def overview(self) -> TextTable:
         comparison = self._comparison
         paired = comparison.baseline is not None and len(self.shown) > 1
         header = ["Network", "Open sites", "Average cost", "Bad days", "Worst site lost"]
@@ -107,7 +109,7 @@ class _Layout:
         title = "Networks compared" if len(comparison.candidates) > 1 else "The network"
         if comparison.probability is not None:
             title += f", at a disruption probability of {level(comparison.probability)}"
-        table = Table(title, header, "ll" + "r" * (len(header) - 2))
+        table = TextTable(title, header, "ll" + "r" * (len(header) - 2))
         for candidate in self.shown:
             explanation = candidate.explanation
             difference, low, high = (self._money(x, "+") for x in comparison.difference(candidate))
@@ -124,9 +126,9 @@ class _Layout:
             table.add(line[: len(header)], bool(candidate.recommended))
         return table
 
-    def split(self) -> Table:
+    def split(self) -> TextTable:
         header = ["Network", "Sites", "Fixed", "Shipping", "Emergency", "Average cost"]
-        table = Table("Where the money goes", header, "lrrrrr")
+        table = TextTable("Where the money goes", header, "lrrrrr")
         for candidate in self.shown:
             it = candidate.explanation
             costs = map(self._money, (it.fixed_cost, it.shipping_cost, it.emergency_cost))
@@ -236,5 +238,5 @@ def _found_by(results: Results, candidate: Candidate) -> str:
     return "; ".join(parts)
 
 
-def _sweep(results: Results, row: Row) -> str:
+def _sweep(results: Results, row: ResultRow) -> str:
     return f"Model ({row.model})" + f" with N = {row.train_size}" * (len(results.plan.sizes) > 1)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from drtsp._study.results import Results, Sweep
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp._study.summary import Summary, summarise, typical_choice, usage
 from drtsp.report import _wording as wording
 from drtsp.report._findings import is_tested, is_weighted
@@ -16,7 +16,7 @@ _MODELS_ACROSS = 2
 
 
 @dataclass
-class Table:
+class TextTable:
     """`align` has l or r for each column. `groups` are headings that span several columns."""
 
     title: str
@@ -34,7 +34,7 @@ class Table:
         self.rows.append(cells)
 
 
-def paper_table(results: Results, replication: int, models: Sequence[str] = ()) -> Table:
+def paper_table(results: Results, replication: int, models: Sequence[str] = ()) -> TextTable:
     """Laid out as the paper's Table 2: models side by side."""
     plan, general = results.plan, results.manifest.sites is None
     models = models or list(plan.radii)
@@ -42,7 +42,7 @@ def paper_table(results: Results, replication: int, models: Sequence[str] = ()) 
     built = "Decision" if general else "Built facilities"
     test = f"Test {measure_noun(results)}" if plan.risk or is_weighted(results) else ""
     columns = ["Opt. val.", "Time (s)", built, test or "Confidence interval"]
-    table = Table(
+    table = TextTable(
         f"Replication {replication}" if plan.replications > 1 else "Results",
         keys + columns * len(models),
         "r" * len(keys) + "rrll" * len(models),
@@ -65,7 +65,7 @@ def paper_table(results: Results, replication: int, models: Sequence[str] = ()) 
     return table
 
 
-def page_tables(results: Results) -> list[Table]:
+def page_tables(results: Results) -> list[TextTable]:
     """The first replication, with as many models in a table as fit across a page."""
     models = list(results.plan.radii)
     across = 1 if results.plan.risk else _MODELS_ACROSS
@@ -73,7 +73,7 @@ def page_tables(results: Results) -> list[Table]:
     return [paper_table(results, 0, models[start : start + across]) for start in starts]
 
 
-def compact_table(results: Results, sweep: Sweep) -> Table:
+def compact_table(results: Results, sweep: Sweep) -> TextTable:
     """One sweep of a study without replications, narrow enough for a terminal."""
     curve, tested = sweep.curves[0], is_tested(results)
     header = ["θ", "Objective", *["Validation"] * bool(results.plan.validation)]
@@ -81,7 +81,7 @@ def compact_table(results: Results, sweep: Sweep) -> Table:
     header += ["Test mean", *["Test risk"] * bool(risk)] * tested
     header += [f"{level(results.plan.confidence)} interval"] * (tested and not weighted)
     header += ["Time (s)", "Decision" if results.manifest.sites is None else "Open sites"]
-    table = Table(wording.sweep_label(results, sweep), header, "r" * (len(header) - 1) + "l")
+    table = TextTable(wording.sweep_label(results, sweep), header, "r" * (len(header) - 1) + "l")
     for theta, row in curve.rows.items():
         value, seconds, decision, ends = _paper_cells(results, row)
         line = [radius_text(results, theta), value]
@@ -95,10 +95,10 @@ def compact_table(results: Results, sweep: Sweep) -> Table:
     return table
 
 
-def validation_table(results: Results, sweep: Sweep) -> Table:
+def validation_table(results: Results, sweep: Sweep) -> TextTable:
     curve = sweep.curves[0]
     header = ["θ", f"Validation {measure_noun(results)}", "Estimated reliability"]
-    table = Table(wording.sweep_label(results, sweep), header, "rrr")
+    table = TextTable(wording.sweep_label(results, sweep), header, "rrr")
     for theta, score in curve.scores.items():
         # An estimate is never a certainty.
         reliability = percent(min(score.reliability, 0.999))
@@ -107,7 +107,7 @@ def validation_table(results: Results, sweep: Sweep) -> Table:
     return table
 
 
-def summary_table(results: Results, sweep: Sweep) -> Table:
+def summary_table(results: Results, sweep: Sweep) -> TextTable:
     plan, typical = results.plan, typical_choice(sweep)
     ends = f"{level(plan.confidence)} interval"
     header = [
@@ -119,7 +119,7 @@ def summary_table(results: Results, sweep: Sweep) -> Table:
         ends,
         "Chosen",
     ]
-    table = Table(wording.sweep_label(results, sweep), header, "r" * len(header))
+    table = TextTable(wording.sweep_label(results, sweep), header, "r" * len(header))
     for theta in plan.thetas:
         summary = summarise(sweep, sweep.at(theta), plan.confidence)
         cost = summary.test_mean
@@ -138,7 +138,7 @@ def summary_table(results: Results, sweep: Sweep) -> Table:
     return table
 
 
-def usage_table(results: Results, sweep: Sweep) -> Table:
+def usage_table(results: Results, sweep: Sweep) -> TextTable:
     """How often each of the most used sites opens, or each variable's mean value, at each θ."""
     thetas, general = results.plan.thetas, results.manifest.sites is None
     used = [usage(sweep.at(theta)) for theta in thetas]
@@ -148,7 +148,7 @@ def usage_table(results: Results, sweep: Sweep) -> Table:
     if len(labels) > _MOST_USED:
         title += f": the {_MOST_USED} most used of {len(labels)}"
     header = ["Variable" if general else "Site", *(radius_text(results, t) for t in thetas)]
-    table = Table(title, header, "l" + "r" * len(thetas), groups=[("", 1), ("θ", len(thetas))])
+    table = TextTable(title, header, "l" + "r" * len(thetas), groups=[("", 1), ("θ", len(thetas))])
     for label in labels[:_MOST_USED]:
         pairs = [at.get(label, (0, 0)) for at in used]
         cells = [f"{mean:.4g}" if general else percent(share) for share, mean in pairs]
@@ -173,7 +173,7 @@ def radius_text(results: Results, theta: float) -> str:
     return padded if decimals <= 4 and float(padded) == theta else setting(theta)
 
 
-def _paper_cells(results: Results, row: Row | None) -> list[str]:
+def _paper_cells(results: Results, row: ResultRow | None) -> list[str]:
     if row is None:
         return ["not solved", "", "", ""]
     seconds = f"{row.seconds:.2f}"
@@ -185,7 +185,7 @@ def _paper_cells(results: Results, row: Row | None) -> list[str]:
     return [wording.objective_text(row), seconds, wording.decision_text(results, row), ends]
 
 
-def _test_interval(row: Row) -> str:
+def _test_interval(row: ResultRow) -> str:
     return wording.infeasible_text(row) or interval(row.risk_low, row.risk_high)
 
 

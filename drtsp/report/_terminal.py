@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 from rich import box
 from rich.console import Console
-from rich.table import Table as RichTable
+from rich.table import Table
 from rich.text import Text
 
 from drtsp._errors import printable
 from drtsp._study.results import Results
 from drtsp.report import _findings as findings
 from drtsp.report import _tables as tables
-from drtsp.report._networks import Section, study_sections
-from drtsp.report._tables import Table
+from drtsp.report._networks import ComparisonText, study_sections
+from drtsp.report._tables import TextTable
 
 WIDTH = 100
 _MOST_NETWORKS = 5
@@ -47,7 +47,7 @@ def terminal_text(results: Results) -> str:
     return _stripped(page)
 
 
-def explanation_text(sections: Sequence[Section]) -> str:
+def explanation_text(sections: Sequence[ComparisonText]) -> str:
     """All that is known of the few networks that `evaluate` scores."""
     page, console = _console()
     for section in sections:
@@ -60,7 +60,7 @@ def explanation_text(sections: Sequence[Section]) -> str:
     return _stripped(page)
 
 
-def _print_overview(console: Console, section: Section) -> None:
+def _print_overview(console: Console, section: ComparisonText) -> None:
     console.print(_text(section.overview.title))
     console.print(_laid_out(section.overview))
     for sentence in section.findings:
@@ -82,8 +82,8 @@ def _text(text: str) -> Text:
     return Text(printable(text), overflow="fold")
 
 
-def _laid_out(table: Table) -> RichTable:
-    laid_out = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+def _laid_out(table: TextTable) -> Table:
+    laid_out = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for name, side in zip(table.header, table.align, strict=True):
         laid_out.add_column(
             _text(name), justify="right" if side == "r" else "left", overflow="fold"

@@ -13,7 +13,7 @@ from drtsp.solver._feasibility import meets_rows, within
 from drtsp.solver._highs import highs_for
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
-from drtsp.solver._program import Program, RowBlock, Solution, VariableBlock, as_matrix
+from drtsp.solver._program import Program, ProgramSolution, RowBlock, VariableBlock, as_matrix
 from drtsp.solver._scaling import (
     any_small,
     column_units,
@@ -141,7 +141,7 @@ class HighsProgram:
         finally:
             self.set_row_bounds(shifted, lower[shifted], upper[shifted])
 
-    def relax(self, deadline: Deadline, *, values: bool = True) -> Solution:
+    def relax(self, deadline: Deadline, *, values: bool = True) -> ProgramSolution:
         """Solve without integrality."""
         status = self._run(deadline)
         if status is Status.FAILED:
@@ -152,18 +152,18 @@ class HighsProgram:
             status = self._run(deadline)
             self._highs.setOptionValue("presolve", presolve)
         if status is not Status.OPTIMAL:
-            return Solution(status)
+            return ProgramSolution(status)
         objective = self._highs.getObjectiveValue()
         if not values:
-            return Solution(status, objective, objective)
+            return ProgramSolution(status, objective, objective)
         point = self._highs.getSolution()
         columns, duals = self.units * point.col_value, self._factors * point.row_dual
-        return Solution(status, objective, objective, columns, duals)
+        return ProgramSolution(status, objective, objective, columns, duals)
 
     def duals(self) -> np.ndarray:
         return self._factors * self._highs.getSolution().row_dual
 
-    def search(self, deadline: Deadline, gap: float, *, strict: bool = False) -> Solution:
+    def search(self, deadline: Deadline, gap: float, *, strict: bool = False) -> ProgramSolution:
         """Solve with integrality. `strict` counts fewer values as whole numbers."""
         # A copy keeps the relaxation's basis, and starts the clock of the time limit afresh.
         highs = highs_for(self._options)
@@ -177,18 +177,18 @@ class HighsProgram:
         highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kUnboundedOrInfeasible:
             if not self.cost.any():
-                return Solution(Status.INFEASIBLE)
+                return ProgramSolution(Status.INFEASIBLE)
             with self.costless():
                 status = self.search(deadline, gap).status
-            return Solution(Status.UNBOUNDED if status is Status.OPTIMAL else status)
+            return ProgramSolution(Status.UNBOUNDED if status is Status.OPTIMAL else status)
         status, info = _STATUSES.get(highs.getModelStatus(), Status.FAILED), highs.getInfo()
         if status not in (Status.OPTIMAL, Status.TIME_LIMIT):
-            return Solution(status)
+            return ProgramSolution(status)
         bound = info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf
         if info.primal_solution_status != _FEASIBLE_POINT:
-            return Solution(Status.TIME_LIMIT, bound=bound)
+            return ProgramSolution(Status.TIME_LIMIT, bound=bound)
         point = self.units * highs.getSolution().col_value
-        return Solution(status, info.objective_function_value, bound, point)
+        return ProgramSolution(status, info.objective_function_value, bound, point)
 
     def _set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self.lower[columns], self.upper[columns] = lower, upper

@@ -46,7 +46,7 @@ class Cone:
 
 
 @dataclass(frozen=True)
-class Solution:
+class ProgramSolution:
     """`values` is None, and `objective` infinite, where no feasible point is known."""
 
     status: Status

@@ -10,7 +10,7 @@ import numpy as np
 from drtsp.solver._model_rows import ModelRows
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
-from drtsp.solver._program import Key, Labels, Program, Solution, as_matrix
+from drtsp.solver._program import Key, Labels, Program, ProgramSolution, as_matrix
 from drtsp.solver._pyomo_models import solve_and_check
 from drtsp.solver._scaling import lifting_factors, row_factors, scaled
 from drtsp.solver._terms import stack
@@ -41,18 +41,18 @@ def solve_through_pyomo(
     units: np.ndarray,
     options: SolverOptions,
     deadline: Deadline,
-) -> Solution:
+) -> ProgramSolution:
     """Solve the program without its cones, within these column bounds and in these units."""
     if deadline.passed:
-        return Solution(Status.TIME_LIMIT)
+        return ProgramSolution(Status.TIME_LIMIT)
     model, variables = _linear_model(program, "program", bounds, units)
     outcome = solve_and_check(model, ModelRows(model), options, deadline)
     bound = -math.inf if math.isnan(outcome.bound) else outcome.bound
     if not outcome.has_solution:
-        return Solution(outcome.status, bound=bound)
+        return ProgramSolution(outcome.status, bound=bound)
     # A variable in no row and no cost gets no value from the solver.
     values = np.array([1.0, *(variable.value or 0.0 for variable in variables[1:])]) * units
-    return Solution(outcome.status, outcome.objective, bound, np.clip(values, *bounds))
+    return ProgramSolution(outcome.status, outcome.objective, bound, np.clip(values, *bounds))
 
 
 def _linear_model(

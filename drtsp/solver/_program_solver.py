@@ -9,7 +9,7 @@ from drtsp.solver._feasibility import TOLERANCE
 from drtsp.solver._highs_program import HighsProgram
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
-from drtsp.solver._program import Program, Solution, is_closed
+from drtsp.solver._program import Program, ProgramSolution, is_closed
 from drtsp.solver._program_pyomo import solve_through_pyomo
 
 _ROUNDS_OF_CUTS = 500
@@ -37,43 +37,43 @@ class ProgramSolver:
         self._cones = OuterApproximation(program)
         self.highs = HighsProgram(program, self._options)
 
-    def solve(self, deadline: Deadline) -> Solution:
+    def solve(self, deadline: Deadline) -> ProgramSolution:
         """The solution has a point only if that point meets the rows."""
         solution = self._solve(deadline)
         if solution.values is None or self.highs.admits(solution.values):
             return solution
         timed_out = solution.status is Status.TIME_LIMIT
-        return Solution(Status.TIME_LIMIT if timed_out else Status.FAILED)
+        return ProgramSolution(Status.TIME_LIMIT if timed_out else Status.FAILED)
 
-    def _solve(self, deadline: Deadline) -> Solution:
+    def _solve(self, deadline: Deadline) -> ProgramSolution:
         if self._program.cones and not len(self._cones.lengths):
             self.highs.set_tolerance(FEASIBILITY)
         self._cones.follow()
         self.highs.follow()
         # Pyomo sends no solver a variable that is in no row and no cost.
         if (self.highs.lower > self.highs.upper + TOLERANCE).any():
-            return Solution(Status.INFEASIBLE)
+            return ProgramSolution(Status.INFEASIBLE)
         if len(self.highs.integers):
             return self._solve_mixed(deadline)
         if self._pyomo and not self._program.cones:
             return self._search(deadline, self._options.gap)
         return self._solve_continuous(deadline)
 
-    def solve_within(self, size: float, deadline: Deadline) -> Solution:
+    def solve_within(self, size: float, deadline: Deadline) -> ProgramSolution:
         """Solve with `size` in place of every infinite bound."""
         lower, upper = self.highs.lower, self.highs.upper
         ends = np.where(np.isinf(lower), -size, lower), np.where(np.isinf(upper), size, upper)
         with self.highs.bounded(np.arange(len(lower)), *ends):
             return self.solve(deadline)
 
-    def _search(self, deadline: Deadline, gap: float, strict: bool = False) -> Solution:
+    def _search(self, deadline: Deadline, gap: float, strict: bool = False) -> ProgramSolution:
         if not self._pyomo:
             return self.highs.search(deadline, gap, strict=strict)
         bounds = self.highs.lower, self.highs.upper
         options = replace(self._options, gap=gap)
         return solve_through_pyomo(self._program, bounds, self.highs.units, options, deadline)
 
-    def _solve_continuous(self, deadline: Deadline) -> Solution:
+    def _solve_continuous(self, deadline: Deadline) -> ProgramSolution:
         if not self._program.cones:
             return self.highs.relax(deadline)
         solution = self._cut(deadline)
@@ -85,13 +85,13 @@ class ProgramSolver:
         if slope.objective < -1e-8 * np.abs(self.highs.cost[1:]).max():
             with self.highs.costless():
                 status = self._cut(deadline).status
-            return Solution(Status.UNBOUNDED if status is Status.OPTIMAL else status)
+            return ProgramSolution(Status.UNBOUNDED if status is Status.OPTIMAL else status)
         solution = self._cut(deadline)
-        return Solution(Status.FAILED) if solution.status is Status.UNBOUNDED else solution
+        return ProgramSolution(Status.FAILED) if solution.status is Status.UNBOUNDED else solution
 
-    def _cut(self, deadline: Deadline) -> Solution:
+    def _cut(self, deadline: Deadline) -> ProgramSolution:
         """Solve and cut in turn, until the solution is inside the cones."""
-        last = Solution(Status.FAILED)
+        last = ProgramSolution(Status.FAILED)
         for _ in range(_ROUNDS_OF_CUTS):
             solution = self.highs.relax(deadline)
             if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
@@ -104,10 +104,10 @@ class ProgramSolver:
             self.highs.follow()
         return self._repaired(last, Status.FAILED)
 
-    def _repaired(self, outer: Solution, status: Status) -> Solution:
+    def _repaired(self, outer: ProgramSolution, status: Status) -> ProgramSolution:
         """Move a point of the outer approximation into the cones, for a true upper bound."""
         if outer.values is None:
-            return Solution(status)
+            return ProgramSolution(status)
         cones, values = self._cones, outer.values
         columns = np.append(cones.members, cones.lengths)
         lower = np.append(np.zeros(len(cones.members)), cones.norms(values))
@@ -116,11 +116,11 @@ class ProgramSolver:
             inner = self.highs.relax(Deadline(_GRACE_SECONDS))
         if status is Status.OPTIMAL and not is_closed(inner.objective, outer.bound, 1e-7):
             return outer  # It is within the solver's tolerance of the cones already.
-        return Solution(status, inner.objective, outer.bound, inner.values, outer.duals)
+        return ProgramSolution(status, inner.objective, outer.bound, inner.values, outer.duals)
 
-    def _solve_mixed(self, deadline: Deadline) -> Solution:
-        gap, best = self._options.gap, Solution(Status.FAILED)
-        relaxed = Solution(Status.UNBOUNDED)
+    def _solve_mixed(self, deadline: Deadline) -> ProgramSolution:
+        gap, best = self._options.gap, ProgramSolution(Status.FAILED)
+        relaxed = ProgramSolution(Status.UNBOUNDED)
         if self._program.cones:
             gap = max(gap, _SMALLEST_CERTAIN_GAP)
             relaxed = self._solve_continuous(Deadline(deadline.remaining * _RELAXATION_SHARE))
@@ -155,7 +155,7 @@ class ProgramSolver:
             if self._program.cones and self._cones.separate(found.values):
                 self.highs.follow()
 
-    def _completed(self, whole: np.ndarray, deadline: Deadline) -> Solution:
+    def _completed(self, whole: np.ndarray, deadline: Deadline) -> ProgramSolution:
         """The best point with these integers. Beside a large coefficient, 1e-6 is not 0."""
         with self.highs.bounded(self.highs.integers, whole, whole):
             return self._solve_continuous(Deadline(max(deadline.remaining, _GRACE_SECONDS)))

@@ -9,7 +9,7 @@ import numpy as np
 from drtsp.solver._highs import new_highs
 from drtsp.solver._options import Deadline
 from drtsp.solver._outcome import Status
-from drtsp.solver._program import Solution
+from drtsp.solver._program import ProgramSolution
 
 # Opaque outside this module.
 Basis = Any
@@ -85,7 +85,7 @@ class WarmProgram:
 
     def search(
         self, integers: np.ndarray, start: np.ndarray | None, gap: float, deadline: Deadline
-    ) -> Solution:
+    ) -> ProgramSolution:
         """Solve a copy in which the columns `integers` are whole, and `start` if it is given."""
         highs = new_highs()
         highs.passModel(self._highs.getLp())
@@ -99,12 +99,12 @@ class WarmProgram:
         highs.run()
         status, info = _STATUSES.get(highs.getModelStatus(), Status.FAILED), highs.getInfo()
         if status not in (Status.OPTIMAL, Status.TIME_LIMIT):
-            return Solution(status)
+            return ProgramSolution(status)
         bound = info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf
         if info.primal_solution_status != _FEASIBLE_POINT:
-            return Solution(Status.TIME_LIMIT, bound=bound)
+            return ProgramSolution(Status.TIME_LIMIT, bound=bound)
         values = np.array(highs.getSolution().col_value)
-        return Solution(status, info.objective_function_value, bound, values)
+        return ProgramSolution(status, info.objective_function_value, bound, values)
 
     def _run(self, deadline: Deadline) -> Status:
         if (seconds := deadline.remaining) == 0:

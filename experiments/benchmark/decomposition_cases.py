@@ -19,8 +19,8 @@ from drtsp._config.loading import load_config
 from drtsp._readers.smps.problem import read_smps
 from drtsp._study.facility.inputs import read_inputs
 from drtsp._study.facility.problem import FacilityProblem
-from drtsp._twostage.ball import Support
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.ball import ParameterSupport
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.solving import solve_problem
 from drtsp.solver import SolverOptions
 from experiments.benchmark.decomposition_peers import PEERS
@@ -31,14 +31,14 @@ def smps_folder(name: str) -> Path:
     return DATA / "smps" / name
 
 
-def smps_problem(name: str, samples: int, theta: float, seed: int) -> Problem:
+def smps_problem(name: str, samples: int, theta: float, seed: int) -> TwoStageProblem:
     """The parameters are demands, so their support is not negative."""
     files = (next(smps_folder(name).glob(f"*.{kind}")) for kind in ("cor", "tim", "sto"))
     form, distribution = read_smps(*files)
     ones = np.ones(len(form.parameters))
-    support = Support(ones == 0, 0 * ones, math.inf * ones, ones)
+    support = ParameterSupport(ones == 0, 0 * ones, math.inf * ones, ones)
     drawn = distribution.draw(np.random.default_rng(seed), samples)
-    return Problem.of(form, support, drawn, theta, math.inf)
+    return TwoStageProblem.of(form, support, drawn, theta, math.inf)
 
 
 def facility_case(samples: int, seed: int) -> tuple[Any, Any, list[Any]]:

@@ -9,20 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from drtsp._twostage.copies import one_copy_each
+from drtsp._twostage.deterministic_equivalent import one_copy_each
 from drtsp._twostage.form import Rows
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp.solver._options import Deadline
 from drtsp.solver._program_solver import ProgramSolver
 
 
-def extensive_form(problem: Problem, limit: float) -> tuple[float, bool]:
+def extensive_form(problem: TwoStageProblem, limit: float) -> tuple[float, bool]:
     deadline = Deadline(limit)
     solution = ProgramSolver(one_copy_each(problem)).solve(deadline)
     return solution.objective * problem.form.unit, solution.status == "optimal"
 
 
-def mpi_sppy(problem: Problem, limit: float) -> tuple[float, bool]:
+def mpi_sppy(problem: TwoStageProblem, limit: float) -> tuple[float, bool]:
     """Its L-shaped method in one process. It has no time limit, so the caller must stop it."""
     import pyomo.environ as pyo
     from mpisppy.opt.lshaped import LShapedMethod
@@ -52,7 +52,7 @@ def mpi_sppy(problem: Problem, limit: float) -> tuple[float, bool]:
     return pyo.value(method.root.obj) * form.unit, method.first_stage_solution_available
 
 
-def scip_benders(problem: Problem, limit: float) -> tuple[float, bool]:
+def scip_benders(problem: TwoStageProblem, limit: float) -> tuple[float, bool]:
     """SCIP's default Benders decomposition, which links the stages' variables by name."""
     from pyscipopt import SCIP_PARAMSETTING, Model
 
@@ -93,7 +93,7 @@ def _dot(coefficients: np.ndarray, v: Sequence[Any]) -> Any:
     return sum(float(coefficients[i]) * v[i] for i in np.flatnonzero(coefficients))
 
 
-PEERS: dict[str, Callable[[Problem, float], tuple[float, bool]]] = {
+PEERS: dict[str, Callable[[TwoStageProblem, float], tuple[float, bool]]] = {
     "mpi-sppy": mpi_sppy,
     "scip": scip_benders,
     "extensive": extensive_form,

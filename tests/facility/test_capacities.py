@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 from drtsp import InputError, facility
-from drtsp.facility._ball import Ball
+from drtsp.facility._ambiguity_set import AmbiguitySet
 from drtsp.facility._decomposition.protocol import Cuts
 from drtsp.facility._decomposition.transport import solve_transport
 from drtsp.facility._flows import shipments
@@ -122,7 +122,7 @@ def test_no_cut_exceeds_the_cost_of_a_decision_it_covers(model, theta):
         random = np.random.default_rng(seed)
         instance, samples = random_case(seed, kind, sites=6, customers=4)
         instance.capacity[:] = random.choice([0, 0.4, 0.9, math.inf], 6) if seed % 2 else 0.7
-        ball = Ball(theta, 1, facility.Support(availability=True), "observed")
+        ball = AmbiguitySet(theta, 1, facility.Support(availability=True), "observed")
         recourse = MODELS[model].recourse(instance, samples, ball, decisions[-1])
         costs = [recourse.cost(x, math.inf, Deadline(None)) for x in decisions]
         for most in range(7):

@@ -6,7 +6,7 @@ import io
 import numpy as np
 import openpyxl
 
-from drtsp._readers.histories.roster import Roster
+from drtsp._readers.histories.known_ids import KnownIds
 from drtsp._readers.tables.names import IdIndex
 from drtsp._readers.tables.source import Source
 
@@ -44,6 +44,6 @@ def book_bytes(book):
     return data.getvalue()
 
 
-def roster(*ids, names=None, can_fail=None):
+def known_ids(*ids, names=None, can_fail=None):
     index = IdIndex(ids, names)
-    return Roster(index, index, np.array(can_fail or [True] * len(ids)))
+    return KnownIds(index, index, np.array(can_fail or [True] * len(ids)))

@@ -14,7 +14,7 @@ from drtsp._readers.networks.costs import read_costs
 from drtsp._readers.networks.or_library import read_or_library
 from drtsp._readers.networks.sites import Places, read_sites
 from drtsp._readers.tables.source import HistoryRules
-from tests.readers.saving import as_workbook, roster, saved
+from tests.readers.saving import as_workbook, known_ids, saved
 
 SPLINTERS = [
     *(
@@ -70,7 +70,7 @@ def sites(source):
 
 def history(**rules):
     def read(source):
-        found = read_observations(source, HistoryRules(**rules), roster("A", "B"))
+        found = read_observations(source, HistoryRules(**rules), known_ids("A", "B"))
         assert len(found.up) and (found.demand is None or (found.demand >= 0).all())
 
     return read

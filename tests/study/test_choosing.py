@@ -9,7 +9,7 @@ from drtsp._config.choice import ChoiceConfig
 from drtsp._study.cells import Cell, scored
 from drtsp._study.choosing import Score, relative_noise, validated_radius, validation_score
 from drtsp._study.results import Curve, Sweep
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp._study.splits import Validation, fold_samples
 from drtsp._study.summary import typical_choice
 from drtsp.solver import Status
@@ -29,7 +29,7 @@ def folds_of(values, validation):
 
 def row_at(theta, decision):
     place = {"replication": 0, "model": "30", "disruption_probability": None, "theta": theta}
-    return Row(Status.OPTIMAL, decision=decision, **place)
+    return ResultRow(Status.OPTIMAL, decision=decision, **place)
 
 
 @pytest.mark.parametrize("validation", SCHEMES)

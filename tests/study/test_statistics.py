@@ -8,7 +8,7 @@ from drtsp._intervals import mean_interval, t_interval
 from drtsp._study.cells import Cell, scored
 from drtsp._study.choosing import paper_radius
 from drtsp._study.problems import load_problem
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp.solver import Status
 
 
@@ -35,7 +35,7 @@ def test_one_value_has_a_mean_and_no_interval():
 )
 def test_the_rule_on_the_papers_own_table(values, upper_ends, radius):
     rows = [
-        Row(
+        ResultRow(
             Status.OPTIMAL,
             value,
             value,

@@ -14,14 +14,14 @@ from drtsp._risk import MEAN, CVaR, risk_value
 from drtsp._threads import thread_count
 from drtsp._twostage import scoring
 from drtsp._twostage.bounds import Bounds
-from drtsp._twostage.copies import one_copy_each
 from drtsp._twostage.decomposition import batch_solver, cut_model, l_shaped, selection
 from drtsp._twostage.decomposition.l_shaped import LShaped
 from drtsp._twostage.decomposition.oracle import Oracle
 from drtsp._twostage.decomposition.scenario_master import ScenarioMaster
 from drtsp._twostage.decomposition.subproblems import Subproblems
+from drtsp._twostage.deterministic_equivalent import one_copy_each
 from drtsp._twostage.modelling.declaration import declare
-from drtsp._twostage.recourse import Recourse
+from drtsp._twostage.recourse import RecourseSolver
 from drtsp._twostage.solving import solve_problem
 from drtsp.solver import SolverOptions, Status, _options
 from drtsp.solver._options import Deadline
@@ -94,7 +94,7 @@ def extensive(problem):
 
 
 def true_cost(problem, x):
-    recourse = Recourse(problem.form, x)
+    recourse = RecourseSolver(problem.form, x)
     costs = np.array([recourse.cost_at(point, Deadline(None)) for point in problem.samples])
     return problem.form.first_cost(x) + risk_value(problem.risk, costs, problem.weights)
 
@@ -210,7 +210,7 @@ def test_scores_and_cuts_agree_with_one_program_at_a_time(dense_rows, monkeypatc
         form, points, forever = problem.form, problem.samples, Deadline(None)
         decisions = np.random.default_rng(seed).uniform(-5, 4, (3, 4))
         truth = np.array(
-            [[Recourse(form, x).cost_at(p, forever) for p in points] for x in decisions]
+            [[RecourseSolver(form, x).cost_at(p, forever) for p in points] for x in decisions]
         )
         oracle = Oracle(Subproblems.at(form, points))
         for x, costs in zip(decisions, truth, strict=True):

@@ -11,8 +11,8 @@ from scipy.optimize import milp
 from drtsp._readers.smps.core import read_core
 from drtsp._readers.smps.problem import read_smps
 from drtsp._readers.tables.source import Source
-from drtsp._twostage.ball import Support
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.ball import ParameterSupport
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.solving import solve_problem
 from drtsp.solver import SolverOptions
 
@@ -71,8 +71,8 @@ def test_the_optimum_is_that_of_the_extensive_form(name, count, theta, worst, ga
     )
     if name == "sizes3":
         samples = distribution.scenarios()[0]
-    problem = Problem.of(
-        form, Support(ones < 0, 0 * ones, math.inf * ones, ones), samples, theta, math.inf
+    problem = TwoStageProblem.of(
+        form, ParameterSupport(ones < 0, 0 * ones, math.inf * ones, ones), samples, theta, math.inf
     )
     result = solve_problem(problem, "auto", SolverOptions(gap=gap))
     points = samples + worst * theta

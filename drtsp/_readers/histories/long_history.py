@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from drtsp._errors import InputError, warn
+from drtsp._readers.histories.known_ids import KnownIds, id_column, leave_out_unknown, positions_of
 from drtsp._readers.histories.periods import period_length
 from drtsp._readers.histories.records import Records, day_of, who
-from drtsp._readers.histories.roster import Roster, id_column, leave_out_unknown, positions_of
 from drtsp._readers.histories.status import (
     UNKNOWN,
     WORKING,
@@ -37,12 +37,12 @@ class _Placement:
     emptied: np.ndarray
 
 
-def dates_across_as_long(table: Table, roster: Roster, demand_only: bool) -> Table | None:
+def dates_across_as_long(table: Table, known_ids: KnownIds, demand_only: bool) -> Table | None:
     """The long form of a table with a row for each site or customer and a column for each date."""
     dated = [n for n, name in enumerate(table.header) if not name.isdecimal() and parse_stamp(name)]
     if 2 * len(dated) <= len(table.header) or table.source.columns:
         return None
-    roster.check_size(len(dated), table.source)
+    known_ids.check_size(len(dated), table.source)
     if len(dated) * len(table) > MAX_ROWS:
         raise table.source.over_limit("values under dates", MAX_ROWS)
     of_customers = demand_only or table.find("customer", *HISTORY["customer"]) is not None
@@ -62,7 +62,7 @@ def dates_across_as_long(table: Table, roster: Roster, demand_only: bool) -> Tab
     return Table(table.source, header, body, table.titles, table.header_line, table.left_out)
 
 
-def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bool) -> Records:
+def read_long(table: Table, rules: HistoryRules, known_ids: KnownIds, demand_only: bool) -> Records:
     key = table.source.key
     state = None if demand_only else status_column(table)
     amount = table.take("demand", *HISTORY["demand"])
@@ -74,9 +74,9 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
             f"{key}.missing_status also fills dates that have no row at all, so set {key}.period"
         )
     if rules.unknown_ids == "ignore":
-        _leave_out_strangers(table, rules, roster, "site" if state else "customer")
+        _leave_out_strangers(table, rules, known_ids, "site" if state else "customer")
     record_of, labels = _moments(table, table.require("date", *HISTORY["date"]), rules)
-    roster.check_size(len(labels), table.source)
+    known_ids.check_size(len(labels), table.source)
     states, amounts = np.full(len(table), UNKNOWN, np.int8), np.full(len(table), np.nan)
     if state:
         states = read_status(table, [state[0]], state[1], rules)[:, 0]
@@ -87,7 +87,7 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
     status = demand = None
     if state:
         at = placed["status"] = _place(
-            table, state[0], "site", states != UNKNOWN, blank, record_of, rules, roster
+            table, state[0], "site", states != UNKNOWN, blank, record_of, rules, known_ids
         )
         status = np.where(at.absent, UNKNOWN, WORKING).astype(np.int8)
         # Of several rows in a day, any outage counts.
@@ -95,7 +95,7 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
         status[at.emptied & (status == WORKING)] = UNKNOWN
     if amount is not None:
         at = placed["demand"] = _place(
-            table, amount, "customer", ~np.isnan(amounts), blank, record_of, rules, roster
+            table, amount, "customer", ~np.isnan(amounts), blank, record_of, rules, known_ids
         )
         demand = np.where(at.absent | (at.emptied & (rules.missing_demand != "zero")), np.nan, 0.0)
         np.add.at(demand, (record_of[at.given], at.about[at.given]), amounts[at.given])
@@ -109,7 +109,7 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
     def blame(record: int, kind: str, index: int, cause: str) -> InputError:
         at = placed[kind]
         when = labels[record] if times is None else day_of(times[record])
-        about = f"{who(roster, kind, index)} at {when}"
+        about = f"{who(known_ids, kind, index)} at {when}"
         rows = np.flatnonzero((record_of == record) & (at.about == index))
         if not len(rows):
             return table.source.error(f"there is no such row, so {cause}", about)
@@ -119,12 +119,14 @@ def read_long(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
     return Records(table.source, times, status, demand, origin, blame, weights, record_of)
 
 
-def _leave_out_strangers(table: Table, rules: HistoryRules, roster: Roster, role: str) -> None:
+def _leave_out_strangers(table: Table, rules: HistoryRules, known_ids: KnownIds, role: str) -> None:
     """Before any cell is read, so that a fault in such a row stops nothing."""
     columns = {id_column(table, "site", "customer"), id_column(table, "customer", "site")}
     if len(columns) == 1 and (ids := columns.pop()) is not None:
-        places = [positions_of(table, ids, index) for index in (roster.sites, roster.customers)]
-        leave_out_unknown(table, ids, np.maximum(*places) < 0, roster.sites, role, rules)
+        places = [
+            positions_of(table, ids, index) for index in (known_ids.sites, known_ids.customers)
+        ]
+        leave_out_unknown(table, ids, np.maximum(*places) < 0, known_ids.sites, role, rules)
 
 
 def _weights(table: Table, rules: HistoryRules, record_of: np.ndarray) -> np.ndarray | None:
@@ -147,12 +149,12 @@ def _place(
     blank: np.ndarray,
     record_of: np.ndarray,
     rules: HistoryRules,
-    roster: Roster,
+    known_ids: KnownIds,
 ) -> _Placement:
     ids = id_column(table, role, "customer" if role == "site" else "site")
     if ids is None:
         raise table.no_column(role)
-    index = roster.sites if role == "site" else roster.customers
+    index = known_ids.sites if role == "site" else known_ids.customers
     about, table.used[ids] = positions_of(table, ids, index), role
     leave_out_unknown(table, ids, has_value & (about < 0), index, role, rules)
     given = has_value & (about >= 0)

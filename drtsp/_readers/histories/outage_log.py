@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from drtsp._errors import InputError, warn
+from drtsp._readers.histories.known_ids import KnownIds, id_column, leave_out_unknown
 from drtsp._readers.histories.outage_times import read_intervals
 from drtsp._readers.histories.periods import SECOND
 from drtsp._readers.histories.records import Records, day_of, edges_for
-from drtsp._readers.histories.roster import Roster, id_column, leave_out_unknown
 from drtsp._readers.histories.status import DOWN, WORKING_WORDS, read_status, status_column
 from drtsp._readers.tables.names import IdIndex, header_key, some
 from drtsp._readers.tables.numbers import truth_of
@@ -27,17 +27,17 @@ class Outages:
     stops: np.ndarray
 
 
-def read_outages(table: Table, rules: HistoryRules, roster: Roster) -> Outages:
+def read_outages(table: Table, rules: HistoryRules, known_ids: KnownIds) -> Outages:
     """An outage that has not ended lasts until `to`, or else to the log's last date."""
     if (column := id_column(table, "site")) is None:
         raise table.no_column("site")
     labels, table.used[column] = table.texts(column), "site"
-    named = {label: _sites_in(label, roster.sites, rules) for label in set(labels)}
+    named = {label: _sites_in(label, known_ids.sites, rules) for label in set(labels)}
     counts = np.array([len(named[label]) for label in labels])
     if rules.unknown_ids == "ignore":
-        leave_out_unknown(table, column, counts == 0, roster.sites, "site", rules)
+        leave_out_unknown(table, column, counts == 0, known_ids.sites, "site", rules)
     table.leave_out(~_is_outage(table, rules), "taken for a working spell")
-    leave_out_unknown(table, column, counts == 0, roster.sites, "site", rules)
+    leave_out_unknown(table, column, counts == 0, known_ids.sites, "site", rules)
     starts, stops, end = read_intervals(table, rules)
     if (backwards := (stops < starts) & ~table.unused_rows).any():
         cause = f"the outage ends before its start, {day_of(starts[backwards.argmax()])}"
@@ -48,7 +48,7 @@ def read_outages(table: Table, rules: HistoryRules, roster: Roster) -> Outages:
     sites = np.array([site for row in used for site in named[labels[row]]], int)
     for row in used[counts[used] > 1][: 0 if rules.id_separator else 1]:
         warn(f"{table.source.path}: a cell such as {labels[row]!r} was read as several sites")
-    latest = np.full(len(roster.sites.ids), starts.min())
+    latest = np.full(len(known_ids.sites.ids), starts.min())
     np.maximum.at(latest, sites, starts[rows])
     if len(ongoing := np.unique(rows[np.isnat(stops[rows])])):
         if len(stale := rows[np.isnat(stops[rows]) & (starts[rows] < latest[sites])]):
@@ -72,10 +72,10 @@ def _sites_in(label: str, index: IdIndex, rules: HistoryRules) -> list[int]:
     return []
 
 
-def read_log(table: Table, rules: HistoryRules, roster: Roster) -> tuple[Records, np.ndarray]:
+def read_log(table: Table, rules: HistoryRules, known_ids: KnownIds) -> tuple[Records, np.ndarray]:
     """One record for each period, and the bounds of the periods."""
     source, key = table.source, table.source.key
-    outages = read_outages(table, rules, roster)
+    outages = read_outages(table, rules, known_ids)
     if not rules.period:
         raise source.error(
             f"this is a log of outages; set {key}.period to the length of one observation, "
@@ -83,7 +83,7 @@ def read_log(table: Table, rules: HistoryRules, roster: Roster) -> tuple[Records
         )
     if not len(outages.rows):
         raise source.error("no row is an outage")
-    edges = edges_for(rules, outages.starts.min(), outages.stops.max() - SECOND, source, roster)
+    edges = edges_for(rules, outages.starts.min(), outages.stops.max() - SECOND, source, known_ids)
     if not (rules.start and rules.stop):
         warn(
             f"{source.path}: the log was taken to cover {day_of(edges[0])} up to "
@@ -100,16 +100,16 @@ def read_log(table: Table, rules: HistoryRules, roster: Roster) -> tuple[Records
     outside = np.isin(np.arange(len(table)), outages.rows[~inside])
     table.leave_out(outside, f"outages outside {key}.from and {key}.to")
     bounds = covered.astype(np.int64)
-    status = np.ones((len(edges) - 1, len(roster.sites.ids)), np.int8)
+    status = np.ones((len(edges) - 1, len(known_ids.sites.ids)), np.int8)
     for site in np.unique(outages.sites):
         own = outages.sites == site
         seconds = _downtime(outages.starts[own], outages.stops[own], bounds)
         status[(seconds > 0) & (seconds >= rules.min_downtime * np.diff(bounds) - 1e-6), site] = (
             DOWN
         )
-    unlisted = np.setdiff1d(np.flatnonzero(roster.can_fail), outages.sites)
+    unlisted = np.setdiff1d(np.flatnonzero(known_ids.can_fail), outages.sites)
     if len(unlisted):
-        names = some([roster.sites.ids[site] for site in unlisted])
+        names = some([known_ids.sites.ids[site] for site in unlisted])
         warn(f"{source.path}: no outage is listed for {names}, which count as always working")
 
     def blame(period: int, kind: str, site: int, cause: str) -> InputError:

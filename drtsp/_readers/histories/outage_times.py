@@ -9,7 +9,7 @@ from drtsp._errors import warn
 from drtsp._readers.histories.periods import DAY, SECOND
 from drtsp._readers.tables.date_formats import parse_stamp
 from drtsp._readers.tables.dates import read_dates
-from drtsp._readers.tables.names import Cell, header_key, text_of, words_of
+from drtsp._readers.tables.names import CellValue, header_key, text_of, words_of
 from drtsp._readers.tables.numbers import is_missing
 from drtsp._readers.tables.source import HistoryRules
 from drtsp._readers.tables.synonyms import HISTORY
@@ -59,11 +59,11 @@ def read_intervals(table: Table, rules: HistoryRules) -> tuple[np.ndarray, np.nd
     return first.instants, first.instants + np.maximum(first.days * DAY, SECOND), start
 
 
-def _is_clock(cell: Cell) -> bool:
+def _is_clock(cell: CellValue) -> bool:
     return re.match(r"\d\d?:\d\d", text_of(cell)) is not None
 
 
-def _with_clock(table: Table, column: int, name: str) -> list[Cell]:
+def _with_clock(table: Table, column: int, name: str) -> list[CellValue]:
     """The dates, joined with their times of day if those have a column of their own."""
     # 'Date lost' has its time under 'Time lost'.
     header = header_key(table.header[column])
@@ -78,7 +78,7 @@ def _with_clock(table: Table, column: int, name: str) -> list[Cell]:
     hours, cure = table.texts(clock), f"set {table.source.key}.columns.{name}_time to null"
     if not any(map(_CLOCK.search, hours)) and not all(map(is_missing, hours)):
         raise table.error(0, clock, f"these are no times such as 14:30; to do without, {cure}")
-    joined: list[Cell] = []
+    joined: list[CellValue] = []
     for row, (date, hour) in enumerate(zip(table.cells(column), hours, strict=True)):
         own, given = _CLOCK.search(text := text_of(date)), _CLOCK.search(hour)
         stamp = f"{text[: own.start()] if own else text} {given[1] if given else hour}"

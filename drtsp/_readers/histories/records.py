@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from drtsp._errors import InputError, warn
+from drtsp._readers.histories.known_ids import KnownIds
 from drtsp._readers.histories.periods import SECOND, period_edges
-from drtsp._readers.histories.roster import Roster
 from drtsp._readers.histories.status import DOWN, UNKNOWN, WORKING
 from drtsp._readers.tables.source import HistoryRules, Source
 
@@ -43,7 +43,11 @@ def day_of(instant: np.datetime64) -> str:
 
 
 def edges_for(
-    rules: HistoryRules, first: np.datetime64, last: np.datetime64, source: Source, roster: Roster
+    rules: HistoryRules,
+    first: np.datetime64,
+    last: np.datetime64,
+    source: Source,
+    known_ids: KnownIds,
 ) -> np.ndarray:
     """The bounds of the periods from `from` to `to`, or else from the first instant to the last."""
     assert rules.period
@@ -55,11 +59,11 @@ def edges_for(
         edges = period_edges(rules.period, start, stop, start_is_stated=bool(rules.start))
     except ValueError as error:
         raise source.error(f"{error}; take a longer {source.key}.period") from None
-    roster.check_size(len(edges) - 1, source, f"; take a longer {source.key}.period")
+    known_ids.check_size(len(edges) - 1, source, f"; take a longer {source.key}.period")
     return edges
 
 
-def by_period(records: Records, edges: np.ndarray, roster: Roster, source: Source) -> Records:
+def by_period(records: Records, edges: np.ndarray, known_ids: KnownIds, source: Source) -> Records:
     """A site is down in a period if any record says so, and demands add up. Gaps stay gaps."""
     assert records.times is not None
     records = records.only((records.times >= edges[0]) & (records.times < edges[-1]))
@@ -76,21 +80,21 @@ def by_period(records: Records, edges: np.ndarray, roster: Roster, source: Sourc
         _warn_of_thin_periods(records.source, edges[present], counts)
 
     def blame(period: int, kind: str, index: int, cause: str) -> InputError:
-        place = f"the period from {day_of(edges[period])}, {who(roster, kind, index)}"
+        place = f"the period from {day_of(edges[period])}, {who(known_ids, kind, index)}"
         return records.source.error(cause, place)
 
     return Records(source, edges[:-1], status, demand, np.arange(len(edges) - 1), blame)
 
 
 def carried_into_periods(
-    records: Records, rules: HistoryRules, roster: Roster
+    records: Records, rules: HistoryRules, known_ids: KnownIds
 ) -> tuple[Records, np.ndarray]:
     """Add the status that holds at the start of each period, and give the periods' bounds.
 
     A site that went down in March and came back on 10 April was down in April too.
     """
     assert records.times is not None and records.status is not None
-    edges = edges_for(rules, records.times[0], records.times[-1], records.source, roster)
+    edges = edges_for(rules, records.times[0], records.times[-1], records.source, known_ids)
     if records.demand is not None:
         return records, edges  # Regular reports, which an added record would give a false gap.
     starts = edges[:-1].copy()
@@ -107,10 +111,10 @@ def _carried(status: np.ndarray) -> np.ndarray:
     return np.take_along_axis(status, np.maximum.accumulate(rows), axis=0)
 
 
-def who(roster: Roster, kind: str, index: int) -> str:
+def who(known_ids: KnownIds, kind: str, index: int) -> str:
     if kind == "status":
-        return f"site {roster.sites.ids[index]!r}"
-    return f"customer {roster.customers.ids[index]!r}"
+        return f"site {known_ids.sites.ids[index]!r}"
+    return f"customer {known_ids.customers.ids[index]!r}"
 
 
 def _warn_of_thin_periods(source: Source, starts: np.ndarray, counts: np.ndarray) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from drtsp._errors import warn
+from drtsp._readers.histories.known_ids import KnownIds, id_column
 from drtsp._readers.histories.long_history import dates_across_as_long, read_long
 from drtsp._readers.histories.outage_log import read_log
 from drtsp._readers.histories.records import (
@@ -16,7 +17,6 @@ from drtsp._readers.histories.records import (
     edges_for,
     filled,
 )
-from drtsp._readers.histories.roster import Roster, id_column
 from drtsp._readers.histories.status import DOWN, WORKING
 from drtsp._readers.histories.wide_history import KINDS, labelled_columns, read_wide
 from drtsp._readers.tables.names import some
@@ -46,15 +46,15 @@ class Observations:
 
 
 def read_observations(
-    source: Source, rules: HistoryRules, roster: Roster, demand_source: Source | None = None
+    source: Source, rules: HistoryRules, known_ids: KnownIds, demand_source: Source | None = None
 ) -> Observations:
     """`demand_source` is a second file, which gives the demands of the same periods."""
-    records, edges, reading = _read(source, rules, roster)
+    records, edges, reading = _read(source, rules, known_ids)
     readings = [reading]
     if demand_source:
         if edges is None:
             raise source.error(f"{demand_source.key} is matched by period; set {source.key}.period")
-        demands, _, reading = _read(demand_source, rules, roster, edges)
+        demands, _, reading = _read(demand_source, rules, known_ids, edges)
         records, readings = replace(records, demand=demands.demand), [*readings, reading]
     whole = complete(records)
     if not whole.any():
@@ -66,7 +66,7 @@ def read_observations(
         records = records.only(whole)
     if records.weights is not None and not records.weights.any():
         raise source.error("every observation that is kept has a weight of 0")
-    up = np.ones((len(records.origin), len(roster.sites.ids)), bool)
+    up = np.ones((len(records.origin), len(known_ids.sites.ids)), bool)
     if records.status is not None:
         up = records.status == WORKING
         if up.mean() < 0.5 and not rules.one_means:
@@ -82,8 +82,8 @@ def read_observations(
     return Observations(up, records.demand, readings, records.times is not None, records.weights)
 
 
-def read_history_table(source: Source, roster: Roster, demand_only: bool = False) -> Table:
-    places = (roster.customers,) if demand_only else (roster.sites, roster.customers)
+def read_history_table(source: Source, known_ids: KnownIds, demand_only: bool = False) -> Table:
+    places = (known_ids.customers,) if demand_only else (known_ids.sites, known_ids.customers)
     labels = {label for index in places for label in (*index.ids, *index.names)}
     headers = [f"{kind}_{label}" for kind in KINDS for label in labels]
     essential = ["demand"] if demand_only else ["date", "start"]
@@ -93,13 +93,15 @@ def read_history_table(source: Source, roster: Roster, demand_only: bool = False
         essential=[*headers, *all_names(HISTORY, essential)],
         topic="demand|order|sales" if demand_only else "outage|log|histor|sample|incident|status",
     )
-    return dates_across_as_long(table, roster, demand_only) or table
+    return dates_across_as_long(table, known_ids, demand_only) or table
 
 
-def layout_of(table: Table, rules: HistoryRules, roster: Roster, demand_only: bool = False) -> str:
+def layout_of(
+    table: Table, rules: HistoryRules, known_ids: KnownIds, demand_only: bool = False
+) -> str:
     if rules.layout and not demand_only:
         return rules.layout
-    if labelled_columns(table, roster, "demand" if demand_only else "status"):
+    if labelled_columns(table, known_ids, "demand" if demand_only else "status"):
         return "wide"
     names = ("start", "end", "duration", "demand")
     has = {name for name in names if table.find(name, *HISTORY[name]) is not None}
@@ -116,62 +118,66 @@ def layout_of(table: Table, rules: HistoryRules, roster: Roster, demand_only: bo
 
 
 def _read(
-    source: Source, rules: HistoryRules, roster: Roster, edges: np.ndarray | None = None
+    source: Source, rules: HistoryRules, known_ids: KnownIds, edges: np.ndarray | None = None
 ) -> tuple[Records, np.ndarray | None, Reading]:
     """Records whose only gaps are those to skip. With `edges`, the demands of those periods."""
     demand_only = edges is not None or rules.holds == "demand"
-    table = read_history_table(source, roster, demand_only)
-    records, edges, note = table.read(lambda: _records(table, rules, roster, edges, demand_only))
+    table = read_history_table(source, known_ids, demand_only)
+    records, edges, note = table.read(lambda: _records(table, rules, known_ids, edges, demand_only))
     return records, edges, reading_of(table, note)
 
 
 def _records(
-    table: Table, rules: HistoryRules, roster: Roster, edges: np.ndarray | None, demand_only: bool
+    table: Table,
+    rules: HistoryRules,
+    known_ids: KnownIds,
+    edges: np.ndarray | None,
+    demand_only: bool,
 ) -> tuple[Records, np.ndarray | None, str]:
     source, key = table.source, table.source.key.removesuffix(".demand_history")
-    layout = layout_of(table, rules, roster, demand_only)
+    layout = layout_of(table, rules, known_ids, demand_only)
     if rules.weights and (layout == "log" or rules.period):
         why = "a log's rows are outages" if layout == "log" else f"{key}.period merges rows"
         raise source.error(f"{key}.weights needs a weight for each observation, but {why}")
     if layout != "wide":
         table.check_mapping(list(HISTORY))
     if layout == "log":
-        records, edges = read_log(table, rules, roster)
-        _refuse_impossible_outages(records, roster)
+        records, edges = read_log(table, rules, known_ids)
+        _refuse_impossible_outages(records, known_ids)
         share = f"{rules.min_downtime:.0%} or more" if rules.min_downtime else "any part"
         note = f"an outage log; a site is down in a period if outages fill {share} of it"
         return records, edges, f"{note}, and an end date without a time is {rules.end_date}"
     if rules.min_downtime and not demand_only:
         raise source.error(f"{key}.min_downtime is for outage logs, and this is {_LAYOUTS[layout]}")
     if layout == "long":
-        records = read_long(table, rules, roster, demand_only)
+        records = read_long(table, rules, known_ids, demand_only)
     else:
-        records = _wide(table, rules, roster, demand_only)
+        records = _wide(table, rules, known_ids, demand_only)
     if rules.missing_status == "previous" and records.status is not None and rules.period:
-        records, edges = carried_into_periods(records, rules, roster)
+        records, edges = carried_into_periods(records, rules, known_ids)
     records = _within(records, rules, key, edges if demand_only else None)
     outside = ~np.isin(np.asarray(records.origin_of_row), records.origin)
     table.leave_out(outside, f"dated outside the time from {key}.from to {key}.to")
-    _refuse_impossible_outages(records, roster)
+    _refuse_impossible_outages(records, known_ids)
     records = filled(records, rules, key)
     if rules.period and records.times is not None:
         if edges is None:
-            edges = edges_for(rules, records.times[0], records.times[-1], source, roster)
-        records = filled(by_period(records, edges, roster, source), rules, key)
+            edges = edges_for(rules, records.times[0], records.times[-1], source, known_ids)
+        records = filled(by_period(records, edges, known_ids, source), rules, key)
     return records, edges, _LAYOUTS[layout]
 
 
-def _wide(table: Table, rules: HistoryRules, roster: Roster, demand_only: bool) -> Records:
-    columns = labelled_columns(table, roster, "demand" if demand_only else "status")
+def _wide(table: Table, rules: HistoryRules, known_ids: KnownIds, demand_only: bool) -> Records:
+    columns = labelled_columns(table, known_ids, "demand" if demand_only else "status")
     if not columns or (demand_only and "demand" not in columns):
         raise table.header_error(
-            f"expected columns such as 'up_{roster.sites.ids[0]}' and "
-            f"'demand_{roster.customers.ids[0]}'; or date, site and status or demand; or site, "
+            f"expected columns such as 'up_{known_ids.sites.ids[0]}' and "
+            f"'demand_{known_ids.customers.ids[0]}'; or date, site and status or demand; or site, "
             f"start and end. The file has {some(table.header, 8)}; {table.source.key}.columns "
             f"can say which is which, and {table.source.key}.holds that bare ids head demands",
             ColumnError,
         )
-    records = read_wide(table, columns, rules, roster)
+    records = read_wide(table, columns, rules, known_ids)
     return replace(records, status=None) if demand_only else records
 
 
@@ -186,8 +192,10 @@ def _within(dated: Records, rules: HistoryRules, key: str, edges: np.ndarray | N
     return dated.only(inside)
 
 
-def _refuse_impossible_outages(records: Records, roster: Roster) -> None:
+def _refuse_impossible_outages(records: Records, known_ids: KnownIds) -> None:
     if records.status is not None:
-        for row, site in np.argwhere((records.status == DOWN) & ~roster.can_fail)[:1]:
-            cause = f"{roster.sites.ids[site]!r} is down, but the sites table says it cannot fail"
+        for row, site in np.argwhere((records.status == DOWN) & ~known_ids.can_fail)[:1]:
+            cause = (
+                f"{known_ids.sites.ids[site]!r} is down, but the sites table says it cannot fail"
+            )
             raise records.blame(records.origin[row], "status", site, cause)

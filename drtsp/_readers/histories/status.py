@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from drtsp._readers.tables.names import Cell, header_key, text_of
+from drtsp._readers.tables.names import CellValue, header_key, text_of
 from drtsp._readers.tables.numbers import is_missing, truth_of
 from drtsp._readers.tables.source import HistoryRules
 from drtsp._readers.tables.synonyms import HISTORY
@@ -53,7 +53,7 @@ def read_status(
     words = _WORDS | {header_key(word): state for word, state in rules.status_words.items()}
     key = table.source.key
 
-    def state_of(cell: Cell, cells: list[Cell], position: int) -> int:
+    def state_of(cell: CellValue, cells: list[CellValue], position: int) -> int:
         text, truth = text_of(cell), truth_of(cell)
         if (word := header_key(text)) in words and not text.startswith("-"):
             return WORKING if words[word] == "working" else DOWN

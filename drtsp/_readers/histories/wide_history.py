@@ -6,8 +6,8 @@ from collections import defaultdict
 import numpy as np
 
 from drtsp._errors import InputError, warn
+from drtsp._readers.histories.known_ids import KnownIds
 from drtsp._readers.histories.records import Records
-from drtsp._readers.histories.roster import Roster
 from drtsp._readers.histories.status import ONE_MEANS, read_status
 from drtsp._readers.tables.dates import date_cells, holds_dates, read_dates
 from drtsp._readers.tables.names import IdIndex, some, words_of
@@ -24,7 +24,7 @@ _SUFFIXED = re.compile(rf"(.+)[_ .:-]({_KIND})", re.IGNORECASE)
 Labelled = dict[str, dict[int, int]]
 
 
-def labelled_columns(table: Table, roster: Roster, bare: str) -> Labelled:
+def labelled_columns(table: Table, known_ids: KnownIds, bare: str) -> Labelled:
     """Columns such as up_A, 'Demand A' and 'A down'. An id alone heads one of kind `bare`."""
     found: Labelled = defaultdict(dict)
     alone: Labelled = defaultdict(dict)
@@ -37,22 +37,22 @@ def labelled_columns(table: Table, roster: Roster, bare: str) -> Labelled:
         if header.lower() not in HISTORY:
             ways.append((alone, bare, header))
         for columns, kind, label in ways:
-            if (index := _index(roster, kind).find(label)) is not None:
+            if (index := _index(known_ids, kind).find(label)) is not None:
                 if (first := columns[kind].setdefault(index, position)) != position:
                     cause = f"the column {header!r} is a duplicate of {table.header[first]!r}"
                     raise table.header_error(cause)
                 break
-    if not found and 2 * len(alone[bare]) <= len(_index(roster, bare).ids):
+    if not found and 2 * len(alone[bare]) <= len(_index(known_ids, bare).ids):
         return {}
     return dict(found or alone)
 
 
-def _index(roster: Roster, kind: str) -> IdIndex:
-    return roster.customers if kind == "demand" else roster.sites
+def _index(known_ids: KnownIds, kind: str) -> IdIndex:
+    return known_ids.customers if kind == "demand" else known_ids.sites
 
 
-def read_wide(table: Table, columns: Labelled, rules: HistoryRules, roster: Roster) -> Records:
-    roster.check_size(len(table), table.source)
+def read_wide(table: Table, columns: Labelled, rules: HistoryRules, known_ids: KnownIds) -> Records:
+    known_ids.check_size(len(table), table.source)
     names = table.meanings()
     kept = [names[position] for found in columns.values() for position in found.values()]
     table.check_mapping(["date", *kept, *table.header])
@@ -65,16 +65,16 @@ def read_wide(table: Table, columns: Labelled, rules: HistoryRules, roster: Rost
     positions: dict[str, list[int]] = {}
     status = demand = None
     for kind in kinds:
-        positions["status"] = _every_column(table, columns[kind], kind, roster.sites)
+        positions["status"] = _every_column(table, columns[kind], kind, known_ids.sites)
         status = read_status(table, positions["status"], kind, rules)
     if "demand" in columns:
-        positions["demand"] = _every_column(table, columns["demand"], "demand", roster.customers)
+        positions["demand"] = _every_column(table, columns["demand"], "demand", known_ids.customers)
         demand = table.matrix(positions["demand"], least=0, gaps=True)
         table.used |= dict.fromkeys(positions["demand"], "demand")
         if len(table) > 3 and demand[-1].all() and np.allclose(demand[-1], demand[:-1].sum(axis=0)):
             warn(f"{table.source.path}: the last row is the sum of the others; is it a total?")
     weights = read_weights(table, rules.weights)
-    _warn_of_unread_columns(table, roster, everything_found=len(positions) == 2)
+    _warn_of_unread_columns(table, known_ids, everything_found=len(positions) == 2)
 
     def blame(row: int, kind: str, index: int, cause: str) -> InputError:
         return table.error(row, positions[kind][index], cause)
@@ -103,15 +103,15 @@ def _refuse_strangers_alone(table: Table, columns: Labelled) -> None:
             )
 
 
-def _warn_of_unread_columns(table: Table, roster: Roster, everything_found: bool) -> None:
+def _warn_of_unread_columns(table: Table, known_ids: KnownIds, everything_found: bool) -> None:
     def names_a_site(header: str) -> bool:
         words = words_of(header)
-        return any(roster.sites.find(word) is not None for word in words[:1] + words[-1:])
+        return any(known_ids.sites.find(word) is not None for word in words[:1] + words[-1:])
 
     unread = table.unread().values()
     doubtful = [name for name in unread if _PREFIXED.fullmatch(name)]
     if not everything_found and 2 * len(alike := list(filter(names_a_site, unread))) > len(
-        roster.sites.ids
+        known_ids.sites.ids
     ):
         doubtful = alike
     if doubtful:

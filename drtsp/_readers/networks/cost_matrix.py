@@ -9,7 +9,7 @@ from drtsp._readers.networks.cost_labels import (
     no_cost,
 )
 from drtsp._readers.networks.sites import Places
-from drtsp._readers.tables.margins import SUMMARY
+from drtsp._readers.tables.data_rows import SUMMARY
 from drtsp._readers.tables.names import IdIndex, header_key, some, synonym_key
 from drtsp._readers.tables.synonyms import COSTS, all_names
 from drtsp._readers.tables.table import Table

@@ -7,7 +7,7 @@ from copy import copy
 import numpy as np
 
 from drtsp._errors import warn
-from drtsp._readers.tables.names import Cell, folded, header_key, synonym_key, text_of
+from drtsp._readers.tables.names import CellValue, folded, header_key, synonym_key, text_of
 from drtsp._readers.tables.numbers import truth_of
 from drtsp._readers.tables.synonyms import SITE_OPTIONS, SITES, all_names, is_like
 from drtsp._readers.tables.table import Table
@@ -76,7 +76,7 @@ def read_marks(table: Table) -> tuple[np.ndarray, np.ndarray]:
     return marked["required"], marked["excluded"]
 
 
-def _mark(name: str, cell: Cell) -> str | None:
+def _mark(name: str, cell: CellValue) -> str | None:
     """'required', 'excluded' or 'optional', for a cell of the column `name`."""
     text = folded(text_of(cell))
     if text in ("", "-", "–"):

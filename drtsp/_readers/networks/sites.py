@@ -9,7 +9,7 @@ import numpy as np
 from drtsp._readers import limits
 from drtsp._readers.networks import site_options, snyder_daskin
 from drtsp._readers.networks.coordinates import read_degrees, read_pairs, warn_if_swapped
-from drtsp._readers.tables.framing import Expected
+from drtsp._readers.tables.header_search import Expected
 from drtsp._readers.tables.names import synonym_key
 from drtsp._readers.tables.reading import Reading, reading_of
 from drtsp._readers.tables.source import ColumnError, Source

@@ -7,7 +7,7 @@ row, which the other two files refer to, and it reads a damaged number as far as
 import math
 from dataclasses import dataclass, field
 
-from drtsp._readers.smps.lines import Line, Section, read_sections
+from drtsp._readers.smps.lines import Line, SmpsSection, read_sections
 from drtsp._readers.tables.source import Source
 
 _SECTIONS = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
@@ -84,14 +84,14 @@ def read_core(source: Source) -> Core:
     return core
 
 
-def _read_sense(core: Core, section: Section) -> None:
+def _read_sense(core: Core, section: SmpsSection) -> None:
     words = section.options + [word.upper() for line in section.lines for word in line.words]
     if words not in (["MAX"], ["MAXIMIZE"], ["MIN"], ["MINIMIZE"]):
         raise section.header.error("OBJSENSE should be MAX or MIN")
     core.maximise = words[0].startswith("MAX")
 
 
-def _read_rows(core: Core, section: Section) -> None:
+def _read_rows(core: Core, section: SmpsSection) -> None:
     for line in section.lines:
         line.expect([2], "kind row")
         kind, name = line.words[0].upper(), line.words[1]
@@ -103,7 +103,7 @@ def _read_rows(core: Core, section: Section) -> None:
         core.objective = core.objective or (name if kind == "N" else "")
 
 
-def _read_columns(core: Core, section: Section) -> None:
+def _read_columns(core: Core, section: SmpsSection) -> None:
     integer = False
     for line in section.lines:
         line.expect([3, 5], "column row value")
@@ -121,7 +121,7 @@ def _read_columns(core: Core, section: Section) -> None:
             column.entries[row] = value
 
 
-def _read_vector(core: Core, section: Section, vector: dict[str, float]) -> None:
+def _read_vector(core: Core, section: SmpsSection, vector: dict[str, float]) -> None:
     for line in section.lines:
         line.expect([2, 3, 4, 5], "name row value")
         if named := len(line.words) % 2:
@@ -132,7 +132,7 @@ def _read_vector(core: Core, section: Section, vector: dict[str, float]) -> None
                 raise line.error(f"{section.name} has two values for row {row!r}")
 
 
-def _read_bounds(core: Core, section: Section) -> None:
+def _read_bounds(core: Core, section: SmpsSection) -> None:
     for line in section.lines:
         kind = line.words[0].upper()
         if kind not in _VALUED_BOUNDS and kind not in _FIXED_BOUNDS:
@@ -153,6 +153,6 @@ def _read_bounds(core: Core, section: Section) -> None:
         column.integer |= kind in ("BV", "UI", "LI")
 
 
-def _check_only_vector(core: Core, section: Section, line: Line, name: str) -> None:
+def _check_only_vector(core: Core, section: SmpsSection, line: Line, name: str) -> None:
     if (first := core.vector_names.setdefault(section.name, name)) != name:
         raise line.error(f"{section.name} has two vectors, {first!r} and {name!r}; keep one")

@@ -46,7 +46,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Section:
+class SmpsSection:
     name: str
     header: Line
     lines: list[Line] = field(default_factory=list)
@@ -56,9 +56,9 @@ class Section:
         return [word.upper() for word in self.header.words[1:]]
 
 
-def read_sections(source: Source, names: Collection[str]) -> list[Section]:
+def read_sections(source: Source, names: Collection[str]) -> list[SmpsSection]:
     """Fields are split at white space. Only a `*` that opens a line starts a comment."""
-    sections: list[Section] = []
+    sections: list[SmpsSection] = []
     for number, text in enumerate(read_text(source).split("\n"), 1):
         words = text.split()
         if not words or text.startswith("*") or words[0] == "*":
@@ -70,7 +70,7 @@ def read_sections(source: Source, names: Collection[str]) -> list[Section]:
         if opens and word == "ENDATA":
             return sections
         if opens and word in names:
-            sections.append(Section(word, line))
+            sections.append(SmpsSection(word, line))
         elif opens and word in _NOT_LINEAR | _NOT_SAMPLED:
             raise line.error(f"the section {word} is not supported")
         elif sections:

@@ -13,7 +13,7 @@ from drtsp._readers.smps.lines import Line, read_sections
 from drtsp._readers.smps.stoch import Distribution, Entry, read_distribution
 from drtsp._readers.tables.source import Source
 from drtsp._twostage.form import StandardForm
-from drtsp._twostage.modelling.draft import CONSTANT, NONE, Draft, Polynomial, combined
+from drtsp._twostage.modelling.form_builder import CONSTANT, NONE, FormBuilder, Polynomial, combined
 
 
 def read_smps(core_path: Path, time: Path, stoch: Path) -> tuple[StandardForm, Distribution]:
@@ -75,11 +75,11 @@ def _listed_first_stage(
 
 
 def _standard_form(core: Core, first_stage: set[str], entries: list[Entry]) -> StandardForm:
-    draft = Draft([entry.name for entry in entries])
+    builder = FormBuilder([entry.name for entry in entries])
     numbers = {"": NONE}
     rows: dict[str, Polynomial] = {row: {CONSTANT: -core.sides.get(row, 0.0)} for row in core.rows}
     for name, column in core.columns.items():
-        numbers[name] = draft.add_variable(
+        numbers[name] = builder.add_variable(
             name, *column.bounds, integer=column.integer, first_stage=name in first_stage
         )
         for row, value in column.entries.items():
@@ -89,19 +89,21 @@ def _standard_form(core: Core, first_stage: set[str], entries: list[Entry]) -> S
         rows[row][parameter, numbers[name]] = 1.0 if name else -1.0
     for row, kind in core.rows.items():
         if kind != "N":
-            _add_row(draft, row, kind, rows[row], core.ranges.get(row))
-    return draft.finish(rows[core.objective], maximise=core.maximise)
+            _add_row(builder, row, kind, rows[row], core.ranges.get(row))
+    return builder.finish(rows[core.objective], maximise=core.maximise)
 
 
-def _add_row(draft: Draft, name: str, kind: str, excess: Polynomial, span: float | None) -> None:
+def _add_row(
+    builder: FormBuilder, name: str, kind: str, excess: Polynomial, span: float | None
+) -> None:
     """`excess` is the row less its right-hand side."""
     if span == 0 or (kind == "E" and span is None):
-        draft.add_row(name, excess, equal=True)
+        builder.add_row(name, excess, equal=True)
         return
     width = math.inf if span is None else abs(span)
     above = kind == "G" or (kind == "E" and span is not None and span > 0)
     inward = combined({}, excess, 1 if above else -1)
     if inward.get(CONSTANT, 0) < 1e20:
-        draft.add_row(name, inward)
+        builder.add_row(name, inward)
     if width < 1e20:
-        draft.add_row(name, combined({CONSTANT: width}, inward, -1))
+        builder.add_row(name, combined({CONSTANT: width}, inward, -1))

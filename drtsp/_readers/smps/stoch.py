@@ -9,7 +9,7 @@ import numpy as np
 from drtsp._errors import warn
 from drtsp._readers.limits import MAX_CELLS
 from drtsp._readers.smps.core import Core
-from drtsp._readers.smps.lines import Line, Section, read_sections
+from drtsp._readers.smps.lines import Line, SmpsSection, read_sections
 from drtsp._readers.tables.source import Source
 
 _SECTIONS = ("STOCH", "NAME", "INDEP", "BLOCKS", "SCENARIOS")
@@ -104,7 +104,7 @@ class _Group:
 
 
 def read_distribution(source: Source, core: Core) -> Distribution:
-    reader = _Reader(core)
+    reader = _StochReader(core)
     for section in read_sections(source, _SECTIONS):
         if section.name in ("STOCH", "NAME"):
             if section.lines:
@@ -126,14 +126,14 @@ def read_distribution(source: Source, core: Core) -> Distribution:
     return Distribution(list(positions), factors)
 
 
-class _Reader:
+class _StochReader:
     def __init__(self, core: Core) -> None:
         self._core = core
         self.groups: dict[object, _Group] = {}
         self.owners: dict[Entry, _Group] = {}
         self._scenarios: dict[str, dict[Entry, float]] = {}
 
-    def read_independent(self, section: Section, law: str, rule: str) -> None:
+    def read_independent(self, section: SmpsSection, law: str, rule: str) -> None:
         for line in section.lines:
             line.expect([4, 5], "column row value [period] probability")
             entry = self._entry(line, line.words[1])
@@ -154,7 +154,7 @@ class _Reader:
             else:
                 raise line.error("a variance cannot be negative")
 
-    def read_joint(self, section: Section, rule: str) -> None:
+    def read_joint(self, section: SmpsSection, rule: str) -> None:
         """A block's later outcomes start from its first, and a scenario from its parent."""
         opener = "BL" if section.name == "BLOCKS" else "SC"
         group: _Group | None = None

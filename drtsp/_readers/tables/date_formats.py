@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from drtsp._readers.tables.names import Cell, folded, text_of
+from drtsp._readers.tables.names import CellValue, folded, text_of
 
 ORDERS = ("dmy", "mdy", "ymd")
 _MONTH_NAMES = (
@@ -37,7 +37,7 @@ class Stamp(NamedTuple):
     days: int = 1
 
 
-def parse_stamp(cell: Cell, from_1904: bool = False) -> Stamp | None:
+def parse_stamp(cell: CellValue, from_1904: bool = False) -> Stamp | None:
     if isinstance(cell, date):
         instant = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         return Stamp(dict.fromkeys(ORDERS, instant), instant.time() != time())

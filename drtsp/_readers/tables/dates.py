@@ -9,7 +9,7 @@ import numpy as np
 
 from drtsp._errors import InputError, warn
 from drtsp._readers.tables.date_formats import ORDERS, Stamp, parse_stamp
-from drtsp._readers.tables.names import Cell, folded, synonym_key, text_of
+from drtsp._readers.tables.names import CellValue, folded, synonym_key, text_of
 from drtsp._readers.tables.numbers import is_missing
 from drtsp._readers.tables.table import Table
 
@@ -26,19 +26,19 @@ class Dates:
 
 
 def read_dates(
-    table: Table, columns: Sequence[list[Cell]], positions: Sequence[int]
+    table: Table, columns: Sequence[list[CellValue]], positions: Sequence[int]
 ) -> list[Dates]:
     """The cells of the columns at `positions`. Only the first column may have no gaps."""
 
-    def error(cell: Cell, cause: str) -> InputError:
+    def error(cell: CellValue, cause: str) -> InputError:
         index = next(n for n, cells in enumerate(columns) if cell in cells)
         return table.error(
             columns[index].index(cell), positions[index], f"{text_of(cell)!r} {cause}"
         )
 
-    stamps: dict[Cell, Stamp] = {}
+    stamps: dict[CellValue, Stamp] = {}
     for index, cells in enumerate(columns):
-        bad: set[Cell] = set()
+        bad: set[CellValue] = set()
         for cell in dict.fromkeys(cells):
             if index and (is_missing(cell) or _STILL_OPEN.search(folded(text_of(cell)))):
                 continue
@@ -98,7 +98,7 @@ def read_dates(
     ]
 
 
-def date_cells(table: Table, column: int) -> list[Cell]:
+def date_cells(table: Table, column: int) -> list[CellValue]:
     """The column's cells, completed by the year and month if those have columns of their own."""
     cells, unit = table.cells(column), synonym_key(table.header[column])
     larger = {"day": ("year", "month"), "week": ("year",), "month": ("year",), "quarter": ("year",)}
@@ -115,19 +115,19 @@ def date_cells(table: Table, column: int) -> list[Cell]:
     return ["-".join(parts) for parts in zip(*columns, own, strict=True)]
 
 
-def holds_dates(cells: Sequence[Cell]) -> bool:
+def holds_dates(cells: Sequence[CellValue]) -> bool:
     """As opposed to labels such as 1, 2, 3 or 'week 7', some of which would pass for years."""
     return any(parse_stamp(cell) for cell in cells[:20]) and not any(
         text.isdecimal() and len(text) <= 4 for text in map(text_of, set(cells))
     )
 
 
-def _spread(stamps: dict[Cell, Stamp], order: str) -> timedelta:
+def _spread(stamps: dict[CellValue, Stamp], order: str) -> timedelta:
     instants = [stamp.readings[order] for stamp in stamps.values()]
     return max(instants) - min(instants)
 
 
-def _perhaps_swapped(stamps: dict[Cell, Stamp]) -> date | None:
+def _perhaps_swapped(stamps: dict[CellValue, Stamp]) -> date | None:
     """A spreadsheet in the wrong locale converts 02/01/2024, and leaves 13/01/2024 as text."""
     converted = [cell for cell in stamps if isinstance(cell, date)]
     if any(len(stamp.readings) == 1 for stamp in stamps.values()) and all(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from drtsp._readers.tables.grid import Grid
-from drtsp._readers.tables.names import Cell, text_of
+from drtsp._readers.tables.names import CellValue, text_of
 from drtsp._readers.tables.numbers import Number, is_currency, is_missing, parse_number
 from drtsp._readers.tables.source import Source
 
@@ -64,7 +64,7 @@ def _proves_its_mark(values: np.ndarray) -> np.ndarray:
 
 
 def _plain_column(
-    cells: list[Cell], source: Source, bounds: tuple[float, float], gaps: bool
+    cells: list[CellValue], source: Source, bounds: tuple[float, float], gaps: bool
 ) -> tuple[np.ndarray, str | None] | None:
     """The values of a column that leaves no doubt, and the mark that it proves."""
     kinds = set(map(type, cells))
@@ -97,9 +97,9 @@ def read_numbers(
 ) -> np.ndarray:
     """(N, K) numbers of one kind, which therefore share their decimal mark and their unit."""
     readings = np.empty((2, len(grid.rows), len(positions)))
-    proofs: dict[str, tuple[int, int, Cell]] = {}
+    proofs: dict[str, tuple[int, int, CellValue]] = {}
     units: dict[str, None] = {}
-    doubts: list[tuple[int, int, Cell, Number]] = []
+    doubts: list[tuple[int, int, CellValue, Number]] = []
     for index, cells in enumerate(grid.columns(positions)):
         position = positions[index]
         if plain := _plain_column(cells, source, bounds, gaps):
@@ -109,7 +109,7 @@ def read_numbers(
                 proofs.setdefault(mark, (row, position, cells[row]))
             continue
         # True equals 1, so the type is part of the key.
-        known: dict[tuple[type, Cell], tuple[float, float]] = {}
+        known: dict[tuple[type, CellValue], tuple[float, float]] = {}
         for row, cell in enumerate(cells):
             if (type(cell), cell) in known:
                 continue
@@ -144,7 +144,7 @@ def read_numbers(
     return readings[0 if mark == "point" else 1]
 
 
-def _fault(cell: Cell, number: Number, bounds: tuple[float, float], gaps: bool) -> str | None:
+def _fault(cell: CellValue, number: Number, bounds: tuple[float, float], gaps: bool) -> str | None:
     text = text_of(cell)[:60]
     if not number.is_valid:
         if gaps and is_missing(cell):
@@ -175,7 +175,7 @@ def _settle(
     grid: Grid,
     source: Source,
     proved: set[str],
-    doubts: list[tuple[int, int, Cell, Number]],
+    doubts: list[tuple[int, int, CellValue, Number]],
     often_thousands: bool,
 ) -> str | None:
     """The decimal mark: as configured, as these columns prove, or as the rest of the table does."""

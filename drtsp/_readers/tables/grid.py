@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from drtsp._readers import limits
-from drtsp._readers.tables.names import Cell, filled_texts, text_of
+from drtsp._readers.tables.names import CellValue, filled_texts, text_of
 from drtsp._readers.tables.source import Source
 
 # A line that a plain split gives back stays one string: a tenth of the memory, and NumPy reads it.
-Row = str | list[Cell]
+Row = str | list[CellValue]
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 HEAD_ROWS = 60
 HeaderFinder = Callable[["Grid"], tuple[int, int]]
@@ -28,7 +28,7 @@ class Grid:
     sheet: str = ""
     from_1904: bool = False  # A workbook's day numbers count from 1900 or from 1904.
 
-    def cells(self, row: int) -> list[Cell]:
+    def cells(self, row: int) -> list[CellValue]:
         cells = self.rows[row]
         return [*cells.split(self.delimiter)] if isinstance(cells, str) else cells
 
@@ -36,17 +36,17 @@ class Grid:
         cells = self.rows[row]
         return cells.count(self.delimiter) + 1 if isinstance(cells, str) else len(cells)
 
-    def column(self, position: int) -> list[Cell]:
+    def column(self, position: int) -> list[CellValue]:
         """A short row has empty cells."""
         return next(self.columns([position]))
 
-    def columns(self, positions: Sequence[int]) -> Iterator[list[Cell]]:
+    def columns(self, positions: Sequence[int]) -> Iterator[list[CellValue]]:
         """Splits the rows once for several columns, but never holds millions of cells at once."""
         batch = max(1, 2_000_000 // len(self.rows))
         for start in range(0, len(positions), batch):
             wanted = positions[start : start + batch]
-            padding: list[Cell] = [""] * (max(wanted) + 1)
-            columns: list[list[Cell]] = [[] for _ in wanted]
+            padding: list[CellValue] = [""] * (max(wanted) + 1)
+            columns: list[list[CellValue]] = [[] for _ in wanted]
             for row in range(len(self.rows)):
                 if len(cells := self.cells(row)) < len(padding):
                     cells = cells + padding

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 
-Cell = str | float | int | bool | date | datetime | time | timedelta
+CellValue = str | float | int | bool | date | datetime | time | timedelta
 
 CURRENCIES = "usd eur gbp chf jpy cny rmb inr cad aud nzd brl mxn sek nok dkk pln czk huf zar krw"
 UNITS = "kg t tons tonnes lb lbs km m mi miles unit units pcs pieces pallets "
@@ -18,7 +18,7 @@ _QUALIFIER = re.compile(
 _BLANKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 
 
-def text_of(cell: Cell) -> str:
+def text_of(cell: CellValue) -> str:
     """A cell as one clean line. A workbook's number 7 is '7', and not '7.0'."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
@@ -30,7 +30,7 @@ def text_of(cell: Cell) -> str:
     return _BLANKS.sub(" ", unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).strip()
 
 
-def filled_texts(cells: Iterable[Cell]) -> list[str]:
+def filled_texts(cells: Iterable[CellValue]) -> list[str]:
     return [text for cell in cells if (text := text_of(cell))]
 
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from drtsp._readers.tables.names import CURRENCIES, UNITS, Cell, folded, text_of
+from drtsp._readers.tables.names import CURRENCIES, UNITS, CellValue, folded, text_of
 
 MISSING = frozenset({"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none"})
 TRUTH = dict.fromkeys(["1", "true", "t", "yes", "y", "wahr", "ja", "vrai", "oui", "sí"], True) | (
@@ -62,11 +62,11 @@ def is_currency(unit: str) -> bool:
     )
 
 
-def is_missing(cell: Cell) -> bool:
+def is_missing(cell: CellValue) -> bool:
     return isinstance(cell, str) and folded(text_of(cell)) in MISSING
 
 
-def parse_number(cell: Cell) -> Number:
+def parse_number(cell: CellValue) -> Number:
     if not isinstance(cell, str):
         is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
         return Number(float(cell), float(cell)) if is_number else NOT_A_NUMBER  # type: ignore[arg-type]
@@ -93,7 +93,7 @@ def parse_number(cell: Cell) -> Number:
     return Number(point, comma, before or after)
 
 
-def truth_of(cell: Cell) -> bool | None:
+def truth_of(cell: CellValue) -> bool | None:
     """True for 1, yes and true; False for 0, no and false; else None."""
     text = folded(text_of(cell))
     return TRUTH.get(re.sub(r"^([01])(?:[.,]0*)?(?:e[-+]?0+)?$", r"\1", text))

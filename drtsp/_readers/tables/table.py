@@ -13,11 +13,11 @@ import numpy as np
 
 from drtsp._errors import InputError, warn
 from drtsp._readers.limits import ROWS, Limit
+from drtsp._readers.tables.data_rows import body_of
 from drtsp._readers.tables.decimals import CellFault, plain_numbers, read_numbers
-from drtsp._readers.tables.framing import Expected, choose_sheet
 from drtsp._readers.tables.grid import DELIMITERS, Grid, check_text_size, delimited_grid
-from drtsp._readers.tables.margins import body_of
-from drtsp._readers.tables.names import Cell, header_key, nearest, some, synonym_key, text_of
+from drtsp._readers.tables.header_search import Expected, choose_sheet
+from drtsp._readers.tables.names import CellValue, header_key, nearest, some, synonym_key, text_of
 from drtsp._readers.tables.numbers import truth_of
 from drtsp._readers.tables.source import ColumnError, Source, UnreadableRowsError
 from drtsp._readers.tables.synonyms import is_like
@@ -45,7 +45,7 @@ class Table:
         source: Source,
         header: list[str],
         body: Grid,
-        titles: Sequence[Sequence[Cell]] = (),
+        titles: Sequence[Sequence[CellValue]] = (),
         header_line: int = 1,
         left_out: dict[str, list[int]] | None = None,
     ) -> None:
@@ -206,7 +206,7 @@ class Table:
                     f"{some(meanings, 20)} belongs{nearest(name, meanings)}"
                 )
 
-    def cells(self, column: Column) -> list[Cell]:
+    def cells(self, column: Column) -> list[CellValue]:
         return self.body.column(self._position(column))
 
     def texts(self, column: Column) -> list[str]:
@@ -324,7 +324,7 @@ def frame(grid: Grid, source: Source, expected: Expected) -> Table:
     if source.header_row is None:
         row = expected.header_row(grid)
     elif source.header_row == 0:
-        names: list[Cell] = [f"column {n + 1}" for n in range(grid.width(0))]
+        names: list[CellValue] = [f"column {n + 1}" for n in range(grid.width(0))]
         row, grid = 0, replace(grid, rows=[names, *grid.rows], lines=[0, *grid.lines])
     elif source.header_row in grid.lines:
         row = grid.lines.index(source.header_row)

@@ -10,7 +10,7 @@ import numpy as np
 from drtsp._intervals import mean_interval
 from drtsp._study.problem import Role
 from drtsp._study.results import Results
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp._study.summary import typical_choice
 from drtsp.facility._explanation import Explanation
 
@@ -25,8 +25,8 @@ class Candidate:
     open_sites: tuple[str, ...]
     explanation: Explanation
     is_baseline: bool
-    found: Sequence[Row] = ()
-    recommended: Sequence[Row] = ()
+    found: Sequence[ResultRow] = ()
+    recommended: Sequence[ResultRow] = ()
 
 
 @dataclass(frozen=True)

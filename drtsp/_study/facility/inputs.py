@@ -9,7 +9,7 @@ from drtsp._config.instance import FacilityInstanceConfig
 from drtsp._config.samples import Uniform
 from drtsp._config.schema import Config
 from drtsp._errors import InputError, warn
-from drtsp._readers.histories.roster import Roster
+from drtsp._readers.histories.known_ids import KnownIds
 from drtsp._readers.histories.samples import Observations, read_observations
 from drtsp._readers.tables.reading import Reading
 from drtsp._study.facility.network import Network, read_network
@@ -56,15 +56,15 @@ def read_inputs(config: Config) -> FacilityInputs:
             f"{customers.reading.path}: samples.demand is 'instance', but there is no column "
             f"'demand'; if it has another name, set {customers.reading.key}.columns.demand"
         )
-    roster = network.roster()
+    known_ids = network.known_ids()
     sources: dict[Role, object] = {"train": config.samples.train, "test": config.samples.test}
     observed = {
-        role: _read(source, f"samples.{role}", roster)
+        role: _read(source, f"samples.{role}", known_ids)
         for role, source in sources.items()
         if isinstance(source, SamplesFile)
     }
     resampled = config.samples.history
-    history = _read(resampled, "samples.history", roster) if resampled else None
+    history = _read(resampled, "samples.history", known_ids) if resampled else None
     files = [*observed.values(), *([history] if history else [])]
     _warn_of_unlike_samples(config, observed)
     same_map = customers.geographic == sites.geographic or settings.distance == "great_circle"
@@ -74,7 +74,7 @@ def read_inputs(config: Config) -> FacilityInputs:
         network.unit_cost,
         network.emergency_cost,
         customers=None if customers is sites else customers.ids,
-        can_fail=roster.can_fail,
+        can_fail=known_ids.can_fail,
         capacity=network.capacity,
         demand_scale=_demand_scale(config, settings, network, observed.get("train", history)),
         names=sites.names,
@@ -98,8 +98,8 @@ def read_inputs(config: Config) -> FacilityInputs:
     )
 
 
-def _read(file: SamplesFile, key: str, roster: Roster) -> Observations:
-    return read_observations(file.source(key), file.rules(), roster, file.demand_source(key))
+def _read(file: SamplesFile, key: str, known_ids: KnownIds) -> Observations:
+    return read_observations(file.source(key), file.rules(), known_ids, file.demand_source(key))
 
 
 def _demand_scale(

@@ -7,7 +7,7 @@ import numpy as np
 
 from drtsp._config.instance import FacilityInstanceConfig
 from drtsp._errors import InputError, warn
-from drtsp._readers.histories.roster import Roster
+from drtsp._readers.histories.known_ids import KnownIds
 from drtsp._readers.limits import check_network_size
 from drtsp._readers.networks.coordinates import warn_if_apart
 from drtsp._readers.networks.costs import read_costs
@@ -46,9 +46,9 @@ class Network:
     # How many lanes `max_distance` closes.
     too_far: int
 
-    def roster(self) -> Roster:
+    def known_ids(self) -> KnownIds:
         places, can_fail = self.sites.places, self.sites.can_fail
-        return Roster(
+        return KnownIds(
             IdIndex(places.ids, places.names),
             IdIndex(self.customers.ids, self.customers.names),
             np.ones(len(places.ids), bool) if can_fail is None else can_fail,

@@ -12,9 +12,9 @@ from drtsp._config.files import SamplesFile
 from drtsp._config.instance import FacilityInstanceConfig
 from drtsp._config.loading import validated
 from drtsp._errors import InputError, printable
+from drtsp._readers.histories.known_ids import KnownIds
 from drtsp._readers.histories.outage_log import read_outages
 from drtsp._readers.histories.periods import DAY, SECOND
-from drtsp._readers.histories.roster import Roster
 from drtsp._readers.histories.samples import layout_of, read_history_table, read_observations
 from drtsp._readers.networks.site_options import MARKS, is_called
 from drtsp._readers.networks.sites import Sites, read_sites
@@ -121,12 +121,12 @@ def complete_config(document: dict[str, Any]) -> Starter:
         starter.propose("instance.cost_per_distance", 1, "multiplies the costs" * is_money)
     demand, has_demand, count = network.customers.demand, False, 200
     if isinstance(history := settings().samples.train, SamplesFile):
-        _propose_period(starter, history, network.roster())
+        _propose_period(starter, history, network.known_ids())
         history = settings().samples.train
         observed = read_observations(
             history.source("samples.train"),
             history.rules(),
-            network.roster(),
+            network.known_ids(),
             history.demand_source("samples.train"),
         )
         has_demand, count = observed.demand is not None, len(observed.up)
@@ -244,26 +244,26 @@ def _propose_draws(starter: Starter, network: Network) -> None:
         starter.propose("samples.disruption_probability", "instance", "the sites table's column")
 
 
-def _propose_period(starter: Starter, history: SamplesFile, roster: Roster) -> None:
+def _propose_period(starter: Starter, history: SamplesFile, known_ids: KnownIds) -> None:
     """For a log: its own stretch of time, in periods as short as its outages if that is quick."""
     if history.holds:
         starter.comments["samples.train.holds"] = _COMMENTS["samples.train.holds"]
         return
-    table, rules = read_history_table(history.source("samples.train"), roster), history.rules()
-    if layout_of(table, rules, roster) != "log":
+    table, rules = read_history_table(history.source("samples.train"), known_ids), history.rules()
+    if layout_of(table, rules, known_ids) != "log":
         if history.demand_history:
-            starter.propose("samples.train.period", _demand_dates(history, roster)[0])
+            starter.propose("samples.train.period", _demand_dates(history, known_ids)[0])
         return
-    outages = table.read(lambda: read_outages(table, rules, roster))
+    outages = table.read(lambda: read_outages(table, rules, known_ids))
     if not len(outages.rows):
         return
     first, last = outages.starts.min(), outages.stops.max() - SECOND
     if history.demand_history:
-        period, starts, stops = _demand_dates(history, roster)
+        period, starts, stops = _demand_dates(history, known_ids)
         if (shared := (stops > first) & (starts <= last)).any():
             first, last = starts[shared][0], stops[shared][-1] - SECOND
     else:
-        values = (last - first) / DAY * (len(roster.sites.ids) + len(roster.customers.ids))
+        values = (last - first) / DAY * (len(known_ids.sites.ids) + len(known_ids.customers.ids))
         brief = np.median(outages.stops - outages.starts) < DAY / 2
         period = "day" if values < _QUICK_VALUES else "week"
         period = "hour" if brief and 24 * values < _QUICK_VALUES else period
@@ -272,11 +272,11 @@ def _propose_period(starter: Starter, history: SamplesFile, roster: Roster) -> N
     starter.propose("samples.train.to", str(last.astype("datetime64[D]")))
 
 
-def _demand_dates(history: SamplesFile, roster: Roster) -> tuple[str, np.ndarray, np.ndarray]:
+def _demand_dates(history: SamplesFile, known_ids: KnownIds) -> tuple[str, np.ndarray, np.ndarray]:
     """How often demand was recorded, and the start and stop of each period that has a record."""
     source = history.demand_source("samples.train")
     assert source
-    table = read_history_table(source, roster, demand_only=True)
+    table = read_history_table(source, known_ids, demand_only=True)
     column = table.require("date", *HISTORY["date"])
     (dates,) = table.read(lambda: read_dates(table, [date_cells(table, column)], [column]))
     days = np.unique(dates.instants.astype("M8[D]"))

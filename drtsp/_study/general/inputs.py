@@ -19,7 +19,7 @@ from drtsp._readers.tables.table import Table, read_table
 from drtsp._readers.tables.weights import read_weights
 from drtsp._study.problem import Role
 from drtsp._study.seeds import stream
-from drtsp._twostage.ball import Support
+from drtsp._twostage.ball import ParameterSupport
 from drtsp._twostage.form import StandardForm
 
 ROLES: tuple[Role, ...] = ("train", "test")
@@ -53,7 +53,7 @@ class GeneralInputs:
     """All that the files say, so that nothing later needs a disk or the user's code."""
 
     form: StandardForm
-    support: Support
+    support: ParameterSupport
     observed: dict[Role, Points]
     draws: Draws
     left_out: list[str]
@@ -118,16 +118,18 @@ def _all_scenarios(distribution: Distribution, role: Role, path: Path) -> Points
     raise InputError(f"samples.{role} is all, but {path} has {cause}; give a number to draw")
 
 
-def _support(kinds: list[ParameterConfig]) -> Support:
+def _support(kinds: list[ParameterConfig]) -> ParameterSupport:
     binary = np.array([kind.kind == "binary" for kind in kinds])
     lower = [-math.inf if kind.support[0] is None else kind.support[0] for kind in kinds]
     upper = [math.inf if kind.support[1] is None else kind.support[1] for kind in kinds]
     scale = np.array([math.nan if kind.scale == "std" else kind.scale for kind in kinds])
-    return Support(binary, np.where(binary, 0.0, lower), np.where(binary, 1.0, upper), scale)
+    return ParameterSupport(
+        binary, np.where(binary, 0.0, lower), np.where(binary, 1.0, upper), scale
+    )
 
 
 def _read_samples(
-    file: SamplesFile, role: Role, form: StandardForm, support: Support
+    file: SamplesFile, role: Role, form: StandardForm, support: ParameterSupport
 ) -> tuple[Points, list[str]]:
     """The samples, and a sentence for each reason that rows were left out."""
     key = f"samples.{role}"
@@ -143,7 +145,7 @@ def _read_samples(
 
 
 def _points(
-    table: Table, file: SamplesFile, role: Role, form: StandardForm, support: Support
+    table: Table, file: SamplesFile, role: Role, form: StandardForm, support: ParameterSupport
 ) -> Points:
     positions = np.array([table.require(name) for name in form.parameters])
     for position in np.flatnonzero(np.bincount(positions) > 1):

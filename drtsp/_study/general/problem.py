@@ -18,7 +18,7 @@ from drtsp._study.general.inputs import ROLES, Points, read_general_inputs
 from drtsp._study.problem import Answer, Decision, Role
 from drtsp._twostage.assessment import check_decision, realised_costs, worst_case_of
 from drtsp._twostage.choice import choose
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.solving import pyomo_form, solve_problem
 from drtsp.solver._options import SolverOptions
 from drtsp.solver._outcome import Watcher
@@ -141,9 +141,9 @@ class GeneralProblem:
             raise InputError(f"no LP or MPS file can hold the cones of the {self._norm:g}-norm")
         return built
 
-    def _problem(self, theta: float, train: Points) -> Problem:
+    def _problem(self, theta: float, train: Points) -> TwoStageProblem:
         ball = self._inputs.support, train.values, theta, self._norm
-        problem = Problem.of(self._form, *ball, train.weights, self._config.measure)
+        problem = TwoStageProblem.of(self._form, *ball, train.weights, self._config.measure)
         return replace(problem, integral=self._integral)
 
     def _vector(self, decision: Decision) -> np.ndarray:

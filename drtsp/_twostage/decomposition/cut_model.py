@@ -7,11 +7,11 @@ import numpy as np
 from drtsp._risk import risk_value, tail_weights
 from drtsp._twostage.decomposition.master import FirstStage, Master
 from drtsp._twostage.decomposition.oracle import CutSource
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.recourse import UnfinishedError
 from drtsp.solver._options import Deadline
 from drtsp.solver._outcome import Status
-from drtsp.solver._program import Solution
+from drtsp.solver._program import ProgramSolution
 
 # More groups need fewer passes over the samples, but make the master slower.
 _MOST_GROUPS = 1000
@@ -25,7 +25,7 @@ class CutModel:
     """
 
     def __init__(
-        self, problem: Problem, first: FirstStage, oracle: CutSource, samples: np.ndarray
+        self, problem: TwoStageProblem, first: FirstStage, oracle: CutSource, samples: np.ndarray
     ) -> None:
         from scipy.sparse import csr_array
 
@@ -59,7 +59,7 @@ class CutModel:
         self.relaxation.add_cost_cuts(np.zeros(1, dtype=int), summed.mean(axis=0)[None])
         return self._problem.form.first_cost(x) + risk_value(risk, costs, self._weights)
 
-    def propose(self, lower: np.ndarray, upper: np.ndarray, deadline: Deadline) -> Solution:
+    def propose(self, lower: np.ndarray, upper: np.ndarray, deadline: Deadline) -> ProgramSolution:
         """The model's cheapest decision within these bounds."""
         solution = self.master.solve(lower, upper, deadline)
         if solution.values is not None and (cut := self.master.aggregate_cut()) is not None:

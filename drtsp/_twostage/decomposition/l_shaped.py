@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from drtsp._twostage.bounds import SMALLEST_GAP, Bounds, decision_in
-from drtsp._twostage.copies import Copies, one_copy_each
 from drtsp._twostage.decomposition.cut_model import CutModel
 from drtsp._twostage.decomposition.master import FirstStage
 from drtsp._twostage.decomposition.oracle import CutSource
 from drtsp._twostage.decomposition.trust_region import TrustRegion
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.deterministic_equivalent import DeterministicEquivalent, one_copy_each
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.recourse import UnfinishedError
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status, Watcher
-from drtsp.solver._program import Solution
+from drtsp.solver._program import ProgramSolution
 from drtsp.solver._program_solver import ProgramSolver
 from drtsp.solver._warm_program import RefusedRowError
 
@@ -32,7 +32,7 @@ class LShaped:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: TwoStageProblem,
         oracle: CutSource,
         bounds: Bounds,
         options: SolverOptions,
@@ -64,7 +64,7 @@ class LShaped:
 
     def _solve(self, start: np.ndarray | None) -> Status:
         problem, variables, deadline = self._problem, self._problem.form.first, self._deadline
-        program = Copies(problem).program
+        program = DeterministicEquivalent(problem).program
         if program.cones:
             return Status.FAILED
         if (x := start) is None:
@@ -85,13 +85,13 @@ class LShaped:
             self._raise_bound(region.bound)
         return Status.INFEASIBLE if region.bound == math.inf else Status.OPTIMAL
 
-    def _guess(self) -> Solution:
+    def _guess(self) -> ProgramSolution:
         """A decision that is good for a few samples. If they allow none, there is none."""
         problem, form = self._problem, self._problem.form
         few = self._order[: max(1, _START_SIZE // (len(form.recourse) + len(form.rows)))]
         # Every sample has robust rows of its own, and the decision must meet them all.
         if len(form.robust_rows):
-            program = Copies(problem).program
+            program = DeterministicEquivalent(problem).program
         else:
             weights = problem.weights[few] / problem.weights[few].sum()
             samples, ball = problem.samples[few], replace(problem.ball, theta=0)

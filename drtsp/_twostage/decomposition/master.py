@@ -9,7 +9,7 @@ import numpy as np
 from drtsp._twostage.recourse import UnfinishedError
 from drtsp.solver._options import Deadline
 from drtsp.solver._outcome import Status
-from drtsp.solver._program import Program, Solution, as_matrix
+from drtsp.solver._program import Program, ProgramSolution, as_matrix
 from drtsp.solver._terms import stack
 from drtsp.solver._warm_program import WarmProgram
 
@@ -93,21 +93,21 @@ class Master:
         self._planes, self._owners = self._planes[~idle], self._owners[~idle]
         self._idle = self._idle[~idle]
 
-    def solve(self, lower: np.ndarray, upper: np.ndarray, deadline: Deadline) -> Solution:
+    def solve(self, lower: np.ndarray, upper: np.ndarray, deadline: Deadline) -> ProgramSolution:
         """Without integrality, for x within these bounds. The values are those of (1, x)."""
         self._solver.set_bounds(self._x, lower, upper)
         status = self._solver.solve(deadline)
         if status is Status.TIME_LIMIT:
             raise UnfinishedError(status)
         if status is not Status.OPTIMAL:
-            return Solution(status)
+            return ProgramSolution(status)
         values, rows, duals = self._solver.solution()
         cuts, constants = slice(len(self._first.least), None), self._planes[:, 0]
         self._duals = np.maximum(duals[cuts], 0)
         slack = (rows[cuts] - constants > 1e-9 * (1 + np.abs(constants))) & (self._duals == 0)
         self._idle = (self._idle + 1) * slack
         objective = self._solver.objective() / self._groups
-        return Solution(status, objective, objective, values[: 1 + len(self._x)])
+        return ProgramSolution(status, objective, objective, values[: 1 + len(self._x)])
 
     def aggregate_cut(self) -> np.ndarray | None:
         """Just after `solve`, the mean over groups of their cuts, mixed by the duals.
@@ -123,7 +123,7 @@ class Master:
 
     def search(
         self, integer: np.ndarray, start: np.ndarray | None, gap: float, deadline: Deadline
-    ) -> Solution:
+    ) -> ProgramSolution:
         """With integrality, over the whole first stage."""
         self._solver.set_bounds(self._x, self._first.lower[self._x], self._first.upper[self._x])
         start = None if start is None else start[integer]

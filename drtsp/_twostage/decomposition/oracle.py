@@ -22,7 +22,7 @@ _BATCH = 64
 
 
 @dataclass(frozen=True)
-class Cuts:
+class SampleCuts:
     """(S,) `costs` and (S, 1 + n) `planes` on (1, x).
 
     A plane is nowhere above its scenario's cost. Where that cost is inf, the plane is instead
@@ -34,7 +34,7 @@ class Cuts:
 
 
 class CutSource(Protocol):
-    def cuts(self, x: np.ndarray, samples: np.ndarray, deadline: Deadline, /) -> Cuts: ...
+    def cuts(self, x: np.ndarray, samples: np.ndarray, deadline: Deadline, /) -> SampleCuts: ...
 
 
 class Oracle:
@@ -51,7 +51,7 @@ class Oracle:
         every = np.arange(len(self._subproblems))
         return _in_lanes(self._recourse, x, every, deadline, cuts=False).costs
 
-    def cuts(self, x: np.ndarray, scenarios: np.ndarray, deadline: Deadline) -> Cuts:
+    def cuts(self, x: np.ndarray, scenarios: np.ndarray, deadline: Deadline) -> SampleCuts:
         found = _in_lanes(self._recourse, x, scenarios, deadline, cuts=True)
         if (infeasible := found.costs == math.inf).any():
             if self._shortfall is None:
@@ -70,8 +70,8 @@ def _in_lanes(
     deadline: Deadline,
     *,
     cuts: bool,
-) -> Cuts:
-    found = Cuts(np.empty(len(scenarios)), np.empty((len(scenarios), (1 + len(x)) * cuts)))
+) -> SampleCuts:
+    found = SampleCuts(np.empty(len(scenarios)), np.empty((len(scenarios), (1 + len(x)) * cuts)))
     abandoned = False
 
     def run(lane: int) -> None:

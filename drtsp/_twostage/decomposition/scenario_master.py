@@ -6,20 +6,20 @@ import numpy as np
 
 from drtsp._twostage.ball import Region
 from drtsp._twostage.bounds import Bounds
-from drtsp._twostage.copies import Scenarios
 from drtsp._twostage.decomposition.l_shaped import LShaped
-from drtsp._twostage.decomposition.oracle import Cuts, Oracle
+from drtsp._twostage.decomposition.oracle import Oracle, SampleCuts
 from drtsp._twostage.decomposition.subproblems import Subproblems
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.deterministic_equivalent import Scenarios
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
-from drtsp.solver._program import Solution
+from drtsp.solver._program import ProgramSolution
 
 
 class ScenarioMaster:
     """As `Scenarios`: a sample costs the most of its scenarios and tangents."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: TwoStageProblem) -> None:
         self._problem = problem
         self.worst_columns = problem.form.split + np.arange(len(problem.samples))
         self._regions: dict[tuple[int, bytes], Region] = {}
@@ -37,19 +37,19 @@ class ScenarioMaster:
     def add_tangents(self, sample: int, tangents: Sequence[np.ndarray]) -> None:
         self._tangents += [(sample, tangent) for tangent in tangents]
 
-    def solve(self, options: SolverOptions, deadline: Deadline) -> Solution:
+    def solve(self, options: SolverOptions, deadline: Deadline) -> ProgramSolution:
         """The values are (1, x) and the samples' costs. After FAILED, use `as_single_program`."""
         subproblems = Subproblems.over(self._problem, list(self._regions.values()))
         if subproblems is None:
-            return Solution(Status.FAILED)
+            return ProgramSolution(Status.FAILED)
         owners, bounds = np.array([sample for sample, _ in self._regions]), Bounds()
         oracle = _WorstOfEach(Oracle(subproblems), owners, self._tangents, self._problem.form.split)
         status = LShaped(self._problem, oracle, bounds, options, deadline).run(self._x)
         if bounds.x is None or status is Status.FAILED:
-            return Solution(status, bound=bounds.lower)
+            return ProgramSolution(status, bound=bounds.lower)
         self._x = bounds.x
         values = np.concatenate(([1.0], bounds.x, oracle.costs[bounds.x.tobytes()]))
-        return Solution(status, bounds.upper, bounds.lower, values)
+        return ProgramSolution(status, bounds.upper, bounds.lower, values)
 
     def as_single_program(self) -> Scenarios:
         scenarios = Scenarios(self._problem)
@@ -71,7 +71,7 @@ class _WorstOfEach:
         self._tangents = np.array([tangent for _, tangent in tangents]).reshape(-1, width)
         self.costs: dict[bytes, np.ndarray] = {}
 
-    def cuts(self, x: np.ndarray, samples: np.ndarray, deadline: Deadline) -> Cuts:
+    def cuts(self, x: np.ndarray, samples: np.ndarray, deadline: Deadline) -> SampleCuts:
         scenarios = np.flatnonzero(np.isin(self._owners, samples))
         found = self._oracle.cuts(x, scenarios, deadline)
         owners = np.append(self._owners[scenarios], self._tangent_owners)
@@ -80,4 +80,4 @@ class _WorstOfEach:
         worst = order[np.searchsorted(owners[order], samples)]
         if len(scenarios) == len(self._owners):
             self.costs[(x + 0.0).tobytes()] = costs[worst][np.argsort(samples)]
-        return Cuts(costs[worst], np.vstack([found.planes, self._tangents])[worst])
+        return SampleCuts(costs[worst], np.vstack([found.planes, self._tangents])[worst])

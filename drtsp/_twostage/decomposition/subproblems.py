@@ -9,7 +9,7 @@ import numpy as np
 
 from drtsp._twostage.ball import Region
 from drtsp._twostage.form import StandardForm
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Subproblems:
         return Subproblems(form, form.rows.matrix, points, points, np.zeros((len(points), 0)))
 
     @staticmethod
-    def over(problem: Problem, regions: Sequence[Region]) -> "Subproblems | None":
+    def over(problem: TwoStageProblem, regions: Sequence[Region]) -> "Subproblems | None":
         """What `Copies.add` builds for each region, or None if those do not share one matrix."""
         form, some = problem.form, regions[0]
         centres = np.array([region.centre for region in regions])

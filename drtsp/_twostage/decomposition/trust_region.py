@@ -12,7 +12,7 @@ from drtsp._twostage.decomposition.cut_model import CutModel
 from drtsp._twostage.recourse import UnfinishedError
 from drtsp.solver._options import Deadline
 from drtsp.solver._outcome import Status
-from drtsp.solver._program import Solution, is_closed
+from drtsp.solver._program import ProgramSolution, is_closed
 
 _FIRST_RADIUS = 0.1
 # A box that has grown to this is probably following a cost that falls for ever.
@@ -79,7 +79,7 @@ class TrustRegion:
         if self._radius > _LARGEST_RADIUS:
             raise UnfinishedError(Status.FAILED)
 
-    def _step(self, model: CutModel, proposal: Solution, deadline: Deadline) -> None:
+    def _step(self, model: CutModel, proposal: ProgramSolution, deadline: Deadline) -> None:
         assert proposal.values is not None
         x = np.clip(proposal.values[1:], self._lower, self._upper)
         if np.array_equal(x, self._last):  # Its cuts were too inexact to exclude it.

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from drtsp._errors import InputError
 from drtsp._risk import CVaR
-from drtsp._twostage.ball import Support
+from drtsp._twostage.ball import ParameterSupport
 from drtsp._twostage.form import StandardForm
 from drtsp._twostage.modelling.extraction import extract, first_stage_variables
 from drtsp._twostage.modelling.parameters import (
@@ -23,7 +23,7 @@ from drtsp._twostage.modelling.parameters import (
     name_of,
     observed,
 )
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 
 Uncertain = Continuous | Binary | Sequence[Continuous | Binary]
 
@@ -33,7 +33,7 @@ _LIKE_WEIGHTS = re.compile(r"(?i)(^|[^a-z])(prob|probabilit(y|ies)|weights?|like
 @dataclass(frozen=True)
 class Declaration:
     form: StandardForm
-    support: Support
+    support: ParameterSupport
     samples: np.ndarray
     variables: list[Any]
     piecewise: bool
@@ -45,8 +45,10 @@ class Declaration:
         integral: bool = False,
         weights: ArrayLike | None = None,
         risk: CVaR | None = None,
-    ) -> Problem:
-        problem = Problem.of(self.form, self.support, self.samples, theta, norm, weights, risk)
+    ) -> TwoStageProblem:
+        problem = TwoStageProblem.of(
+            self.form, self.support, self.samples, theta, norm, weights, risk
+        )
         return replace(problem, integral=integral, piecewise=self.piecewise)
 
     def decision(self) -> np.ndarray:
@@ -87,7 +89,7 @@ def declare(
             )
     supports = [_support(each, members) for each, members in zip(declared, groups, strict=True)]
     nothing = np.zeros(0, dtype=bool), np.zeros(0), np.zeros(0), np.zeros(0)
-    support = Support(*map(np.concatenate, zip(nothing, *supports, strict=True)))
+    support = ParameterSupport(*map(np.concatenate, zip(nothing, *supports, strict=True)))
     form = extract(
         model, variables, distinct_names(groups), None if pieces is None else _listed(pieces)
     )

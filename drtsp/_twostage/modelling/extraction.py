@@ -11,7 +11,7 @@ from pyomo.core.kernel.base import ICategorizedObject
 
 from drtsp._errors import InputError
 from drtsp._twostage.form import StandardForm
-from drtsp._twostage.modelling.draft import CONSTANT, NONE, Draft, Polynomial, combined
+from drtsp._twostage.modelling.form_builder import CONSTANT, NONE, FormBuilder, Polynomial, combined
 from drtsp._twostage.modelling.parameters import check_constructed
 from drtsp._twostage.modelling.polynomials import Expander
 
@@ -35,7 +35,7 @@ def extract(
     pieces: Sequence[Any] | None = None,
 ) -> StandardForm:
     """With `pieces`, the cost is the objective, if there is one, plus their maximum."""
-    reader = _Reader(first_stage, parameters)
+    reader = _ModelReader(first_stage, parameters)
     for constraint in model.component_data_objects(pyo.Constraint, active=True):
         reader.add_constraint(constraint)
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
@@ -54,12 +54,12 @@ def extract(
             )
         cost = reader.add_pieces(pieces, cost)
     reader.add_uncertain_bounds(model)
-    return reader.draft.finish(cost, maximise=maximise)
+    return reader.builder.finish(cost, maximise=maximise)
 
 
-class _Reader:
+class _ModelReader:
     def __init__(self, first_stage: Sequence[Any], parameters: dict[Hashable, str]) -> None:
-        self.draft = Draft(list(parameters.values()))
+        self.builder = FormBuilder(list(parameters.values()))
         positions = {member: position for position, member in enumerate(parameters)}
         self.expand = Expander(positions, self._number).expand
         self._numbers: dict[int, int] = {}
@@ -76,11 +76,11 @@ class _Reader:
         terms = self.expand(body, place)
         ends = [None if end is None else self.expand(end, place) for end in (lower, upper)]
         if ends[0] is not None and ends[0] == ends[1]:
-            self.draft.add_row(name, combined(terms, ends[0], -1), equal=True)
+            self.builder.add_row(name, combined(terms, ends[0], -1), equal=True)
             return
         for end, sign in zip(ends, (1, -1), strict=True):
             if end is not None and end.get(CONSTANT, 0) * sign > -1e20:
-                self.draft.add_row(name, combined({}, combined(terms, end, -1), sign))
+                self.builder.add_row(name, combined({}, combined(terms, end, -1), sign))
             elif end is not None and math.isnan(end[CONSTANT]):
                 raise InputError(f"{place} has a bound that is not a number")
 
@@ -94,11 +94,11 @@ class _Reader:
         # The loss is counted in units of its largest coefficient, so that tiny losses stay exact.
         sizes = [abs(value) for piece in expanded for value in piece.values() if value]
         unit = min(1.0, max(sizes, default=1.0))
-        number = self.draft.add_variable(
+        number = self.builder.add_variable(
             "loss", -math.inf, math.inf, integer=False, first_stage=False
         )
         for position, piece in enumerate(expanded):
-            self.draft.add_row(
+            self.builder.add_row(
                 f"piece[{position}]", combined({(NONE, number): 1}, piece, -1 / unit)
             )
         return combined(cost, uncertain, -1) | {(NONE, number): unit}
@@ -112,7 +112,7 @@ class _Reader:
             else:
                 self._number(variable)
         for name, terms in self._uncertain_bounds:
-            self.draft.add_row(name, terms)
+            self.builder.add_row(name, terms)
 
     def _number(self, variable: Any, first_stage: bool = False) -> int:
         if id(variable) not in self._numbers:
@@ -122,7 +122,7 @@ class _Reader:
                     "integers in one; model it with integer variables"
                 )
             lower, upper, uncertain = self._ends(variable)
-            self._numbers[id(variable)] = self.draft.add_variable(
+            self._numbers[id(variable)] = self.builder.add_variable(
                 variable.name, lower, upper, integer=variable.is_integer(), first_stage=first_stage
             )
             self._add_bounds(variable, uncertain)

@@ -7,7 +7,7 @@ from pyomo.core import expr as nodes
 from pyomo.core.expr.numvalue import native_types, value
 
 from drtsp._errors import InputError
-from drtsp._twostage.modelling.draft import CONSTANT, NONE, Polynomial
+from drtsp._twostage.modelling.form_builder import CONSTANT, NONE, Polynomial
 
 
 class _NonlinearError(Exception):

@@ -4,23 +4,23 @@ import math
 
 import numpy as np
 
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 
 
-def _relevant(problem: Problem) -> np.ndarray:
+def _relevant(problem: TwoStageProblem) -> np.ndarray:
     """Parameters that the radius or the support holds still are as good as certain."""
     return problem.moving if problem.moving.any() else np.ones_like(problem.moving)
 
 
-def in_constraints(problem: Problem) -> np.ndarray:
+def in_constraints(problem: TwoStageProblem) -> np.ndarray:
     return problem.form.in_rows & _relevant(problem)
 
 
-def in_objective(problem: Problem) -> np.ndarray:
+def in_objective(problem: TwoStageProblem) -> np.ndarray:
     return problem.form.in_objective & _relevant(problem)
 
 
-def linear_recourse(problem: Problem) -> str | None:
+def linear_recourse(problem: TwoStageProblem) -> str | None:
     form, rows = problem.form, problem.form.rows
     if form.recourse.integer.any():
         return f"'{form.recourse.names[form.recourse.integer.argmax()]}' is integer recourse"
@@ -33,7 +33,7 @@ def linear_recourse(problem: Problem) -> str | None:
     return f"'{parameter}' multiplies the recourse variable '{variable}' in a constraint"
 
 
-def monotone(problem: Problem) -> str | None:
+def monotone(problem: TwoStageProblem) -> str | None:
     """One point of each ball is the worst for every y, so one y loses nothing."""
     form, (rising, falling) = problem.form, problem.harmful
     # The other parameters only add a term that no y changes.
@@ -45,7 +45,7 @@ def monotone(problem: Problem) -> str | None:
     return None
 
 
-def infinity_norm(problem: Problem) -> str | None:
+def infinity_norm(problem: TwoStageProblem) -> str | None:
     norm = problem.ball.norm
     if math.isinf(norm):
         return None
@@ -59,14 +59,14 @@ def infinity_norm(problem: Problem) -> str | None:
     return failure
 
 
-def separable(problem: Problem) -> str | None:
+def separable(problem: TwoStageProblem) -> str | None:
     shared = in_constraints(problem) & in_objective(problem)
     if not shared.any():
         return None
     return f"{problem.first_of(shared)} is in both the objective and the constraints"
 
 
-def one_sign(problem: Problem) -> str | None:
+def one_sign(problem: TwoStageProblem) -> str | None:
     """At every feasible x, each column of T(x) is all non-negative or all non-positive."""
     rows, (positive, negative) = problem.form.rows, problem.row_signs
 
@@ -83,7 +83,7 @@ def one_sign(problem: Problem) -> str | None:
     return f"{problem.first_of(mixed)} can have both signs in T(x)" if mixed.any() else None
 
 
-def integral(problem: Problem) -> str | None:
+def integral(problem: TwoStageProblem) -> str | None:
     """The worst point of the hull of the binary prices must be binary."""
     priced = problem.moving & problem.form.in_recourse_cost
     if math.isinf(problem.ball.norm):

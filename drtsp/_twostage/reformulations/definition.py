@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from drtsp._twostage.copies import one_copy_each
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.deterministic_equivalent import one_copy_each
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp.solver._program import Program
 
 # Says how a condition fails, or gives None where it holds.
-Condition = Callable[[Problem], str | None]
+Condition = Callable[[TwoStageProblem], str | None]
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Reformulation:
     number: int
     theorem: str
     setting: str
-    suits: Callable[[Problem], bool]
+    suits: Callable[[TwoStageProblem], bool]
     conditions: Sequence[Condition] = ()
-    program: Callable[[Problem], Program] = one_copy_each
+    program: Callable[[TwoStageProblem], Program] = one_copy_each
     generated: bool = False

@@ -1,12 +1,12 @@
 """(19): a copy of the recourse for each vertex of each 1-norm ball."""
 
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import conditions
 from drtsp._twostage.reformulations.definition import Reformulation
 from drtsp._twostage.scenarios.every_scenario import can_list_scenarios, every_scenario
 
 
-def _suits(problem: Problem) -> bool:
+def _suits(problem: TwoStageProblem) -> bool:
     return (
         problem.ball.norm == 1
         and not conditions.in_objective(problem).any()

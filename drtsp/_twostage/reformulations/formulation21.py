@@ -1,10 +1,10 @@
 """(21): each piece gains θ times the dual norm of its slopes aᵢ(x)."""
 
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations.definition import Reformulation
 
 
-def _suits(problem: Problem) -> bool:
+def _suits(problem: TwoStageProblem) -> bool:
     return problem.form.is_piecewise_maximum
 
 

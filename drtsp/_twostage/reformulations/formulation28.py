@@ -1,11 +1,11 @@
 """(28): binary parameters of the constraints stay put for θ < 1, and all do their worst from 1."""
 
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import conditions
 from drtsp._twostage.reformulations.definition import Reformulation
 
 
-def _suits(problem: Problem) -> bool:
+def _suits(problem: TwoStageProblem) -> bool:
     return bool((problem.form.in_rows & problem.binary).any())
 
 

@@ -2,12 +2,12 @@
 
 import math
 
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import conditions
 from drtsp._twostage.reformulations.definition import Reformulation
 
 
-def _suits(problem: Problem) -> bool:
+def _suits(problem: TwoStageProblem) -> bool:
     return (
         math.isfinite(problem.ball.norm)
         and not conditions.in_constraints(problem).any()

@@ -3,13 +3,13 @@
 import math
 
 from drtsp._norms import flip_budget
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import conditions
 from drtsp._twostage.reformulations.definition import Reformulation
 from drtsp._twostage.scenarios.every_scenario import every_scenario
 
 
-def _suits(problem: Problem) -> bool:
+def _suits(problem: TwoStageProblem) -> bool:
     ball, uncertain = problem.ball, conditions.in_constraints(problem)
     return (
         math.isfinite(ball.norm)

@@ -1,10 +1,10 @@
 """(40), corrected: each piece gains ⌊θ^p⌋λ + eᵀσ."""
 
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations.definition import Reformulation
 
 
-def _suits(problem: Problem) -> bool:
+def _suits(problem: TwoStageProblem) -> bool:
     return problem.form.is_piecewise_maximum and bool((problem.form.in_rows & problem.binary).any())
 
 

@@ -1,11 +1,11 @@
 """(9): each row gives up θ|T(x)|e, and the cost gains θ‖Qᵀy‖₁. Also the bound of last resort."""
 
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import conditions
 from drtsp._twostage.reformulations.definition import Reformulation
 
 
-def _suits(problem: Problem) -> bool:
+def _suits(problem: TwoStageProblem) -> bool:
     return True
 
 

@@ -1,12 +1,12 @@
 """Integer recourse, and parameters that multiply y in a row: (5a) holds, but no duality does."""
 
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import conditions
 from drtsp._twostage.reformulations.definition import Reformulation
 from drtsp._twostage.scenarios.every_scenario import can_list_scenarios, every_scenario
 
 
-def _must_and_can_list(problem: Problem) -> bool:
+def _must_and_can_list(problem: TwoStageProblem) -> bool:
     return bool(conditions.monotone(problem)) and can_list_scenarios(problem)
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from drtsp._twostage.ball import Region
-from drtsp._twostage.problem import Problem
-from drtsp._twostage.recourse import Recourse, Response
+from drtsp._twostage.problem import TwoStageProblem
+from drtsp._twostage.recourse import RecourseSolver, Response
 from drtsp._twostage.scenarios.bisection import search_patch
 from drtsp._twostage.scenarios.candidates import Candidates, Patch
 from drtsp._twostage.scenarios.dual_search import FEW, contenders
@@ -34,10 +34,10 @@ class Finding(NamedTuple):
 
 
 class Adversary:
-    def __init__(self, problem: Problem, x: np.ndarray, deadline: Deadline) -> None:
+    def __init__(self, problem: TwoStageProblem, x: np.ndarray, deadline: Deadline) -> None:
         form, self._problem, self._deadline = problem.form, problem, deadline
         some = problem.regions[0]
-        self._recourse = Recourse(form, x, problem.free, some.norm, some.scale)
+        self._recourse = RecourseSolver(form, x, problem.free, some.norm, some.scale)
         self._harmful = harmful_moves(form, entry_signs_at(form, x), exposure_signs(form, x))
         # Without it there are no duals to search over or to make cuts from.
         self._linear = form.has_linear_recourse
@@ -114,8 +114,8 @@ class Adversary:
         return Finding(best.point, best.cost, max(ceiling, best.cost))
 
     @cached_property
-    def _shortfall(self) -> Recourse:
-        return Recourse(shortfall_form(self._problem.form), self._recourse.x)
+    def _shortfall(self) -> RecourseSolver:
+        return RecourseSolver(shortfall_form(self._problem.form), self._recourse.x)
 
     def _candidates(self, region: Region) -> Candidates:
         return Candidates(self._problem, region, self._harmful)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drtsp._twostage.ball import Region
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.signs import Signs
 
 # A box has two to this power corners, and each is a linear program.
@@ -59,7 +59,7 @@ class Candidates:
     Where the ball is `round`, the worst case is in one of the `round_balls` instead.
     """
 
-    def __init__(self, problem: Problem, region: Region, harmful: Signs) -> None:
+    def __init__(self, problem: TwoStageProblem, region: Region, harmful: Signs) -> None:
         self._region, self._has_free = region, bool((problem.free & region.moving).any())
         stepped = region.moving & ~problem.free
         self._up = region.up * (stepped & harmful.positive)

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from drtsp._twostage.ball import Region
-from drtsp._twostage.recourse import Recourse
+from drtsp._twostage.recourse import RecourseSolver
 from drtsp._twostage.scenarios.candidates import Choices
 from drtsp.solver._highs_program import HighsProgram
 from drtsp.solver._options import Deadline, SolverOptions
@@ -25,7 +25,7 @@ FEW = 200
 
 
 def contenders(
-    recourse: Recourse,
+    recourse: RecourseSolver,
     free: Region,
     choices: Choices,
     floor: float,
@@ -67,7 +67,7 @@ def _among(choices: Choices, chosen: np.ndarray) -> Choices:
 
 
 class _Dual:
-    def __init__(self, recourse: Recourse, free: Region, choices: Choices) -> None:
+    def __init__(self, recourse: RecourseSolver, free: Region, choices: Choices) -> None:
         form, y = recourse.form, recourse.form.recourse
         self._choices, self._program = choices, Program()
         program, count, size = self._program, len(choices.steps), len(choices.base)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from drtsp._twostage.copies import Scenarios
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.deterministic_equivalent import Scenarios
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.scenarios.candidates import Candidates
 from drtsp._twostage.signs import Signs
 from drtsp.solver._program import Program
@@ -13,30 +13,30 @@ from drtsp.solver._program import Program
 _MOST_FOR_EACH_SAMPLE = 1024
 
 
-def can_list_scenarios(problem: Problem) -> bool:
+def can_list_scenarios(problem: TwoStageProblem) -> bool:
     """Whether a modest number of points holds the worst case of every decision."""
     limit = max(_MOST_FOR_EACH_SAMPLE, 2 * len(problem.binary) + 1)
     return all(each.finite and each.at_most(limit) for each in _candidates(problem))
 
 
-def list_scenarios(problem: Problem, scenarios: Scenarios) -> None:
+def list_scenarios(problem: TwoStageProblem, scenarios: Scenarios) -> None:
     for sample, candidates in enumerate(_candidates(problem)):
         scenarios.add(sample, (patch.end for patch in candidates.patches()))
 
 
-def every_scenario(problem: Problem) -> Program:
+def every_scenario(problem: TwoStageProblem) -> Program:
     scenarios = Scenarios(problem)
     list_scenarios(problem, scenarios)
     return scenarios.program
 
 
-def is_cut_by_support(problem: Problem) -> bool:
+def is_cut_by_support(problem: TwoStageProblem) -> bool:
     support, theta = problem.ball.support, problem.ball.theta
     nearest = np.minimum(problem.samples - support.lower, support.upper - problem.samples)
     return bool((problem.moving & ~support.binary & (nearest < theta * support.scale)).any())
 
 
-def _candidates(problem: Problem) -> list[Candidates]:
+def _candidates(problem: TwoStageProblem) -> list[Candidates]:
     # The printed forms keep the moves that can do no harm; only the longer lists leave them out.
     harmful = Signs(problem.moving, problem.moving)
     many_flips = any(region.flips > 1 for region in problem.regions)

@@ -9,16 +9,16 @@ import numpy as np
 
 from drtsp._risk import risk_value
 from drtsp._twostage.bounds import SMALLEST_GAP, Bounds, decision_in
-from drtsp._twostage.copies import Scenarios
 from drtsp._twostage.decomposition.scenario_master import ScenarioMaster
 from drtsp._twostage.decomposition.selection import is_large, obstacle
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.deterministic_equivalent import Scenarios
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.recourse import UnfinishedError
 from drtsp._twostage.scenarios.adversary import Adversary, Finding
 from drtsp._twostage.scenarios.every_scenario import can_list_scenarios, list_scenarios
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status, Watcher
-from drtsp.solver._program import Solution
+from drtsp.solver._program import ProgramSolution
 from drtsp.solver._program_solver import ProgramSolver
 
 # Guessed scenarios need not run out, so they get a fixed number of rounds.
@@ -33,7 +33,7 @@ class Generation:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: TwoStageProblem,
         bounds: Bounds,
         options: SolverOptions,
         deadline: Deadline,
@@ -93,7 +93,7 @@ class Generation:
                     return self._solve_with_every_scenario()
                 return Status.TIME_LIMIT if self._deadline.passed else Status.OPTIMAL
 
-    def _solve_master(self, deadline: Deadline) -> Solution:
+    def _solve_master(self, deadline: Deadline) -> ProgramSolution:
         if isinstance(self._master, ScenarioMaster):
             solution = self._master.solve(self._options, deadline)
             if solution.status is not Status.FAILED:
@@ -111,7 +111,7 @@ class Generation:
         return self._master
 
     def _attack(
-        self, adversary: Adversary, x: np.ndarray, solution: Solution, proving: bool
+        self, adversary: Adversary, x: np.ndarray, solution: ProgramSolution, proving: bool
     ) -> int:
         """Add scenarios that cost more than the master allows for, and count them."""
         problem, regions = self._problem, self._problem.regions
@@ -156,13 +156,13 @@ class Generation:
                     added += self._master.add(sample, [finding.point])
         return added
 
-    def _some_decision(self) -> Solution:
+    def _some_decision(self) -> ProgramSolution:
         """A few scenarios may leave the cost unbounded though all of them would not."""
         for size in (1e4, 1e7, 1e10):
             solution = self._solver.solve_within(size, self._deadline)
             if solution.status is not Status.INFEASIBLE:
                 return solution
-        return Solution(Status.FAILED)
+        return ProgramSolution(Status.FAILED)
 
     def _solve_with_every_scenario(self) -> Status:
         if not can_list_scenarios(self._problem):

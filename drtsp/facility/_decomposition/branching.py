@@ -1,10 +1,10 @@
-"""Ways to split a region so that the bound rises in every part."""
+"""Ways to split a subset so that the bound rises in every part."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from drtsp.facility._decomposition.region import Region
+from drtsp.facility._decomposition.decision_set import DecisionSet
 
 _FRACTIONAL = 1e-4
 # An area that is more open than this gains too little from being forced open.
@@ -18,11 +18,11 @@ class Closing(NamedTuple):
     was: float
 
 
-def split_count(region: Region, x: np.ndarray) -> list[Region]:
+def split_count(subset: DecisionSet, x: np.ndarray) -> list[DecisionSet]:
     """Regions with fewer sites than x, more, and about as many."""
-    count = min(max(round(float(x.sum())), region.fewest), region.most)
-    ranges = (region.fewest, count - 1), (count + 1, region.most), (count, count)
-    return [region._replace(fewest=fewest, most=most) for fewest, most in ranges]
+    count = min(max(round(float(x.sum())), subset.fewest), subset.most)
+    ranges = (subset.fewest, count - 1), (count + 1, subset.most), (count, count)
+    return [subset._replace(fewest=fewest, most=most) for fewest, most in ranges]
 
 
 class AreaBranching:
@@ -35,21 +35,21 @@ class AreaBranching:
         self._unit_cost = unit_cost
         self._distances: dict[int, np.ndarray] = {}
 
-    def split(self, region: Region, x: np.ndarray) -> list[Region]:
+    def split(self, subset: DecisionSet, x: np.ndarray) -> list[DecisionSet]:
         """Split on a wide area that x leaves about half open; nothing if there is none."""
         best, area = 0.0, np.zeros(len(x), dtype=bool)
         for site in np.flatnonzero((x > 1 - _NEARLY_OPEN) & (x < _NEARLY_OPEN)):
             distance = self.distances_from(int(site))
             nearest = np.argsort(distance)
-            nearest = nearest[region.upper[nearest]]
+            nearest = nearest[subset.upper[nearest]]
             opened = x[nearest].cumsum()[:-1]
             score = opened * (_NEARLY_OPEN - opened) * distance[nearest[1:]]
             if score.max(initial=0) > best:
                 best, area = score.max(), np.isin(np.arange(len(x)), nearest[: score.argmax() + 1])
         if not best:
             return []
-        closed = region._replace(upper=region.upper & ~area)
-        return [closed, region._replace(areas=(*region.areas, area))]
+        closed = subset._replace(upper=subset.upper & ~area)
+        return [closed, subset._replace(areas=(*subset.areas, area))]
 
     def distances_from(self, site: int) -> np.ndarray:
         """Two sites are near when the customers see similar costs; no coordinates are needed."""
@@ -71,11 +71,11 @@ class SiteBranching:
             self._rise[closing.site] += rise / max(closing.was, 0.1)
             self._trials[closing.site] += 1
 
-    def split(self, region: Region, x: np.ndarray) -> tuple[Closing, Region, Region]:
-        """The chosen site, the region without it, and the region with it."""
+    def split(self, subset: DecisionSet, x: np.ndarray) -> tuple[Closing, DecisionSet, DecisionSet]:
+        """The chosen site, the subset without it, and the subset with it."""
         usual = self._rise.sum() / max(1, self._trials.sum()) or 1.0
         score = x * (self._rise + usual) / (self._trials + 1)
-        site = int(np.argmax(np.where(region.lower == region.upper, -1, score)))
-        lower, upper = region.lower.copy(), region.upper.copy()
+        site = int(np.argmax(np.where(subset.lower == subset.upper, -1, score)))
+        lower, upper = subset.lower.copy(), subset.upper.copy()
         lower[site], upper[site] = True, False
-        return Closing(site, x[site]), region._replace(upper=upper), region._replace(lower=lower)
+        return Closing(site, x[site]), subset._replace(upper=upper), subset._replace(lower=lower)

@@ -7,7 +7,7 @@ from drtsp._risk import CVaR, risk_value, risk_weights
 from drtsp.facility._decomposition.assignment import customer_groups, whole_number_mixture
 from drtsp.facility._decomposition.nearest import (
     Demands,
-    Outages,
+    OutagePatterns,
     Ranking,
     pattern_costs,
     pattern_cuts,
@@ -38,7 +38,7 @@ class CompiledAssignmentRecourse:
         risk: CVaR,
     ) -> None:
         self._ranking, self._group = Ranking.of(cost, emergency), customer_groups(cost)
-        self._patterns = Outages.of(share > 0), Demands.of(demand)
+        self._patterns = OutagePatterns.of(share > 0), Demands.of(demand)
         self._share, self._probability, self._risk = share.max(axis=0), probability, risk
         self._mixture = whole_number_mixture(self._share)
         everything = np.ones(len(self._share))

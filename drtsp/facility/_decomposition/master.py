@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from drtsp.facility._allowed import AllowedSets
+from drtsp.facility._decomposition.decision_set import DecisionSet
 from drtsp.facility._decomposition.protocol import TOTAL, Cuts
-from drtsp.facility._decomposition.region import Region
 from drtsp.solver._incremental import IncrementalProgram
 
 # Costs are scaled to bring a good solution to this size, whatever the user's units.
@@ -19,34 +19,34 @@ _SHARE_OF_WORST = 0.1
 
 
 class Relaxation(NamedTuple):
-    """A relaxed solution, and a proof that the region costs at least `offset + reduced · x`."""
+    """A relaxed solution, and a proof that the subset costs at least `offset + reduced · x`."""
 
     x: np.ndarray
     terms: np.ndarray
     offset: float
     reduced: np.ndarray
 
-    def least_cost(self, region: Region) -> float:
-        cheapest = np.where(self.reduced < 0, region.upper, region.lower)
+    def least_cost(self, subset: DecisionSet) -> float:
+        cheapest = np.where(self.reduced < 0, subset.upper, subset.lower)
         return self.offset + float(self.reduced @ cheapest)
 
-    def fix_sites(self, region: Region, incumbent: float) -> Region:
+    def fix_sites(self, subset: DecisionSet, incumbent: float) -> DecisionSet:
         """Fix each site whose other value cannot beat the incumbent."""
-        room = incumbent - self.least_cost(region)
-        free = region.lower != region.upper
-        return region._replace(
-            lower=region.lower | (free & (-self.reduced > room)),
-            upper=region.upper & ~(free & (self.reduced > room)),
+        room = incumbent - self.least_cost(subset)
+        free = subset.lower != subset.upper
+        return subset._replace(
+            lower=subset.lower | (free & (-self.reduced > room)),
+            upper=subset.upper & ~(free & (self.reduced > room)),
         )
 
 
-class Master:
+class SiteMaster:
     """Minimise fixed · x + Σ terms, with each term above its floor and its cuts.
 
     Row 0 of the program counts the open sites, row 1 makes the last column the terms' total, and
     the cuts follow. A rule, or an area that must have an open site, is a cut on one more term,
     which is 0 at every allowed decision. That term has a high price and no upper bound, so an
-    empty region gets a high bound like any other.
+    empty subset gets a high bound like any other.
     """
 
     def __init__(
@@ -55,7 +55,7 @@ class Master:
         floor: np.ndarray,
         typical_cost: float,
         allowed: AllowedSets,
-        region: Region,
+        subset: DecisionSet,
     ) -> None:
         self._fixed_cost, self._floor = fixed_cost, floor
         self.typical_cost = typical_cost
@@ -73,25 +73,25 @@ class Master:
         self._program.add_rows(np.zeros(1), np.zeros(1, int), columns, signs)
         self._rows = Cuts(np.zeros(0, int), np.zeros(0), np.zeros((0, sites)), np.zeros(0, int))
         self._idle = np.zeros(0, dtype=int)
-        self._region = region
+        self._subset = subset
         self._rules = count = len(allowed.least)
         everywhere = np.full(count, sites)
         self._append(Cuts(np.full(count, len(floor)), allowed.least, allowed.matrix, everywhere))
 
-    def enter(self, region: Region) -> None:
-        """Move to a region, dropping the cuts that are idle or may not hold there."""
-        self._region = region
-        self._program.set_leading_bounds(region.lower.astype(float), region.upper.astype(float))
-        self._program.set_row_bounds(0, region.fewest, region.most)
-        dropped = (self._rows.most < region.most) | (self._idle > _IDLE_SOLVES)
+    def enter(self, subset: DecisionSet) -> None:
+        """Move to a subset, dropping the cuts that are idle or may not hold there."""
+        self._subset = subset
+        self._program.set_leading_bounds(subset.lower.astype(float), subset.upper.astype(float))
+        self._program.set_row_bounds(0, subset.fewest, subset.most)
+        dropped = (self._rows.most < subset.most) | (self._idle > _IDLE_SOLVES)
         dropped[: self._rules] = False
         if dropped.any():
             self._program.delete_rows(2 + np.flatnonzero(dropped))
             self._rows = Cuts(*(part[~dropped] for part in self._rows))
             self._idle = self._idle[~dropped]
-        if count := len(region.areas):
+        if count := len(subset.areas):
             zero_term, nowhere_else = np.full(count, len(self._floor)), np.full(count, -1)
-            self._append(Cuts(zero_term, np.ones(count), np.array(region.areas), nowhere_else))
+            self._append(Cuts(zero_term, np.ones(count), np.array(subset.areas), nowhere_else))
 
     def add(self, cuts: Cuts, violated_by: Relaxation | None = None) -> int:
         """Add the cuts, or only those that cut off a relaxed solution; return how many."""
@@ -136,7 +136,7 @@ class Master:
         sums[-1] = 0
         weights[~total] *= np.divide(room, sums, out=np.ones(len(sums)), where=sums > room)[term]
         weights *= self._unit
-        count = self._region.fewest if per_site > 0 else self._region.most
+        count = self._subset.fewest if per_site > 0 else self._subset.most
         return Relaxation(
             x=values[: self._sites].clip(0, 1),
             terms=values[self._sites : -2],

@@ -33,7 +33,7 @@ class Demands(NamedTuple):
         return Demands(np.ascontiguousarray(demand.T), np.arange(len(demand)))
 
 
-class Outages(NamedTuple):
+class OutagePatterns(NamedTuple):
     """(P, S) booleans `up`. Site s is down in the patterns `down[start[s] : start[s + 1]]`."""
 
     up: ndarray
@@ -41,10 +41,10 @@ class Outages(NamedTuple):
     down: ndarray
 
     @staticmethod
-    def of(up: ndarray) -> "Outages":
+    def of(up: ndarray) -> "OutagePatterns":
         site, pattern = np.nonzero(~up.T)
         start = np.searchsorted(site, np.arange(up.shape[1] + 1))
-        return Outages(np.ascontiguousarray(up), start, np.ascontiguousarray(pattern))
+        return OutagePatterns(np.ascontiguousarray(up), start, np.ascontiguousarray(pattern))
 
 
 class Ranking(NamedTuple):
@@ -69,7 +69,7 @@ class Ranking(NamedTuple):
 def pattern_costs(
     used: Ranking,
     supply: ndarray,
-    outages: Outages,
+    outages: OutagePatterns,
     demands: Demands,
     amount: float = 1.0,
     with_losses: bool = False,
@@ -98,7 +98,7 @@ def pattern_cuts(
     every: Ranking,
     used: Ranking,
     supply: ndarray,
-    outages: Outages,
+    outages: OutagePatterns,
     demands: Demands,
     amount: float,
     weight: ndarray,

@@ -10,7 +10,7 @@ from drtsp._risk import CVaR, risk_value, risk_weights
 from drtsp.facility._decomposition.assignment import customer_groups
 from drtsp.facility._decomposition.nearest import (
     Demands,
-    Outages,
+    OutagePatterns,
     Ranking,
     pattern_costs,
     pattern_cuts,
@@ -48,7 +48,7 @@ class RemovalRecourse:
         can_fail: np.ndarray,
         budget: float,
     ) -> None:
-        self._ranking, self._outages = Ranking.of(cost, emergency), Outages.of(patterns > 0)
+        self._ranking, self._outages = Ranking.of(cost, emergency), OutagePatterns.of(patterns > 0)
         self._demands = Demands.of(demand)
         self._probability, self._risk, self._can_fail = probability, risk, can_fail
         self._whole = math.ceil(budget) - 1
@@ -115,7 +115,7 @@ class RemovalRecourse:
 
     def _greedy_removal(
         self, used: Ranking, x: np.ndarray
-    ) -> tuple[np.ndarray, list[tuple[Outages, float]]]:
+    ) -> tuple[np.ndarray, list[tuple[OutagePatterns, float]]]:
         """The (P,) costs after taking the sites that look worst at x, one at a time.
 
         Then the outages that this leaves. If the last site is taken in part, they are a mixture.
@@ -126,7 +126,7 @@ class RemovalRecourse:
             losses *= self._can_fail
             hit, up = losses.argmax(axis=1), left.up.copy()
             up[rows, hit] &= ~self._can_fail[hit]
-            before, left = left, Outages.of(up)
+            before, left = left, OutagePatterns.of(up)
         outcomes = [(left, self._last), (before, 1 - self._last)]
         return costs + self._last * losses[rows, hit], outcomes[: 1 + (self._last < 1)]
 
@@ -147,7 +147,12 @@ class RemovalRecourse:
         return np.sum(constants, axis=0), np.sum(slopes, axis=0)
 
     def _cuts(
-        self, used: Ranking, supply: np.ndarray, outages: Outages, amount: int, weight: np.ndarray
+        self,
+        used: Ranking,
+        supply: np.ndarray,
+        outages: OutagePatterns,
+        amount: int,
+        weight: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray]:
         return pattern_cuts(
             self._ranking, used, supply, outages, self._demands, amount, weight, self._group

@@ -14,10 +14,10 @@ from drtsp.facility._decomposition.branching import (
     SiteBranching,
     split_count,
 )
+from drtsp.facility._decomposition.decision_set import DecisionSet
 from drtsp.facility._decomposition.incumbent import Incumbent
-from drtsp.facility._decomposition.master import Master, Relaxation
+from drtsp.facility._decomposition.master import Relaxation, SiteMaster
 from drtsp.facility._decomposition.protocol import Cuts, OutOfTimeError, Recourse
-from drtsp.facility._decomposition.region import Region
 from drtsp.solver._options import Deadline
 from drtsp.solver._outcome import Outcome, Watcher, gap_is_closed
 
@@ -29,10 +29,10 @@ _HOPELESS = 0.9
 
 
 class Node(NamedTuple):
-    """A region in which nothing costs less than `bound`, and the parent's relaxed solution."""
+    """A subset in which nothing costs less than `bound`, and the parent's relaxed solution."""
 
     bound: float
-    region: Region
+    subset: DecisionSet
     hint: np.ndarray
     closing: Closing | None = None
 
@@ -52,7 +52,7 @@ class Search:
         self._fixed_cost, self._recourse, self._allowed = fixed_cost, recourse, allowed
         self._gap, self._deadline = gap, deadline
         self._by_site, self._by_area = SiteBranching(len(fixed_cost)), AreaBranching(unit_cost)
-        self._master: Master | None = None
+        self._master: SiteMaster | None = None
         self._closed_bound = math.inf
         # What is proved so far of the node in hand, in case the time runs out.
         self._node_bound = 0.0
@@ -68,7 +68,7 @@ class Search:
     def _grow_tree(self, watch: Watcher | None) -> None:
         sites = len(self._fixed_cost)
         nothing = np.zeros(sites, dtype=bool)
-        everything = Region(nothing, ~nothing, *self._allowed.counts())
+        everything = DecisionSet(nothing, ~nothing, *self._allowed.counts())
         root = Node(self._bound, everything, np.full(sites, min(0.5, 8 / max(sites, 1))))
         # The least bound goes first, and among equal ones the latest node.
         waiting, age = [(root.bound, 0, root)], itertools.count(-1, -1)
@@ -94,13 +94,13 @@ class Search:
 
     def _explore(self, node: Node) -> list[Node]:
         """Tighten a node's bound, and return what is left of it."""
-        region = node.region.tightened(self._allowed)
-        if region is None or self._closes(node.bound):
+        subset = node.subset.tightened(self._allowed)
+        if subset is None or self._closes(node.bound):
             return []
-        if region.is_one_decision:
-            self.best.offer(region.lower)
+        if subset.is_one_decision:
+            self.best.offer(subset.lower)
             return []
-        bound, x, relaxed = self._cut(node.bound, region, node.hint)
+        bound, x, relaxed = self._cut(node.bound, subset, node.hint)
         if node.closing:
             self._by_site.learn(node.closing, max(0, min(bound, self.best.objective) - node.bound))
         if self._closes(bound):
@@ -111,37 +111,37 @@ class Search:
             self.best.polish(self._promising, self._by_area.distances_from)
             self._polished = self.best.objective
         if relaxed:
-            region = relaxed.fix_sites(region, self.best.objective)
-        rest = region.tightened(self._allowed)
+            subset = relaxed.fix_sites(subset, self.best.objective)
+        rest = subset.tightened(self._allowed)
         return self._branch(bound, rest, rest.point_like(x)) if rest else []
 
-    def _branch(self, bound: float, region: Region, x: np.ndarray) -> list[Node]:
-        """The parts of a region, the most promising last."""
+    def _branch(self, bound: float, subset: DecisionSet, x: np.ndarray) -> list[Node]:
+        """The parts of a subset, the most promising last."""
         parts = []
-        if region.is_one_decision:
-            parts = [region]
-        elif self._recourse.tactics.by_count and region.fewest < region.most:
-            parts = split_count(region, x)
+        if subset.is_one_decision:
+            parts = [subset]
+        elif self._recourse.tactics.by_count and subset.fewest < subset.most:
+            parts = split_count(subset, x)
         elif self._recourse.tactics.by_area:
-            parts = self._by_area.split(region, x)
+            parts = self._by_area.split(subset, x)
         if parts:
             return [Node(bound, part, x) for part in parts]
-        closing, without_site, with_site = self._by_site.split(region, x)
+        closing, without_site, with_site = self._by_site.split(subset, x)
         return [Node(bound, without_site, x, closing), Node(bound, with_site, x)]
 
     def _cut(
-        self, bound: float, region: Region, hint: np.ndarray
+        self, bound: float, subset: DecisionSet, hint: np.ndarray
     ) -> tuple[float, np.ndarray, Relaxation | None]:
-        """Add cuts until the region closes or plainly will not: its bound, best point and proof."""
-        centre = self._thinned(region.point_like(hint))
+        """Add cuts until the subset closes or plainly will not: its bound, best point and proof."""
+        centre = self._thinned(subset.point_like(hint))
         master = self._master
         # An incumbent far better than the one that set the scale calls for a new scale.
         if master is None or self.best.objective < master.typical_cost / 1000:
             costs = self._fixed_cost, self._recourse.floor, self.best.objective
-            master = Master(*costs, self._allowed, region)
+            master = SiteMaster(*costs, self._allowed, subset)
             self._master = master
-        master.enter(region)
-        cuts = self._recourse.cuts(centre, region.most, self._deadline)
+        master.enter(subset)
+        cuts = self._recourse.cuts(centre, subset.most, self._deadline)
         centre_value = self._value(centre, cuts)
         master.add(cuts)
         relaxed = None
@@ -150,7 +150,7 @@ class Search:
             if (latest := master.solve(self._deadline.remaining)) is None:
                 break
             relaxed = latest
-            self._node_bound = bound = max(bound, relaxed.least_cost(region))
+            self._node_bound = bound = max(bound, relaxed.least_cost(subset))
             if relaxed.x @ (1 - relaxed.x) < 1e-6 or not warm:
                 self.best.offer(relaxed.x > 0.5)
             if self._closes(bound) or self._deadline.passed:
@@ -161,7 +161,7 @@ class Search:
                 point = (
                     self._thinned(centre + step * (relaxed.x - centre)) if step < 1 else relaxed.x
                 )
-                cuts = self._recourse.cuts(point, region.most, self._deadline)
+                cuts = self._recourse.cuts(point, subset.most, self._deadline)
                 if (value := self._value(point, cuts)) < centre_value:
                     centre, centre_value = point, value
                 if master.add(cuts, relaxed):

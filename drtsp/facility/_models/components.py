@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from drtsp._risk import CVaR
-from drtsp.facility._allowed import Row
+from drtsp.facility._allowed import LinearRule
 from drtsp.facility._instance import Instance
 from drtsp.facility._samples import Samples
 
@@ -37,7 +37,7 @@ def first_stage(name: str, instance: Instance, samples: Samples) -> Any:
     return model
 
 
-def add_rules(model: Any, rows: Sequence[Row]) -> None:
+def add_rules(model: Any, rows: Sequence[LinearRule]) -> None:
     """Add `rules`, if there are any."""
     import pyomo.environ as pyo
     from pyomo.core.expr import LinearExpression

@@ -6,29 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from drtsp.facility._ball import Ball
+from drtsp.facility._ambiguity_set import AmbiguitySet
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance
 from drtsp.facility._samples import Samples
 
 
-def every_site(instance: Instance, samples: Samples, ball: Ball) -> np.ndarray:
+def every_site(instance: Instance, samples: Samples, ball: AmbiguitySet) -> np.ndarray:
     return np.ones(len(instance.sites), dtype=bool)
 
 
-def one_scenario(instance: Instance, ball: Ball) -> int:
+def one_scenario(instance: Instance, ball: AmbiguitySet) -> int:
     return 1
 
 
-def theta_itself(instance: Instance, ball: Ball) -> float:
+def theta_itself(instance: Instance, ball: AmbiguitySet) -> float:
     return ball.theta
 
 
-def never(ball: Ball) -> bool:
+def never(ball: AmbiguitySet) -> bool:
     return False
 
 
-def takes_anything(instance: Instance, samples: Samples, ball: Ball) -> None:
+def takes_anything(instance: Instance, samples: Samples, ball: AmbiguitySet) -> None:
     return None
 
 
@@ -36,18 +36,18 @@ def takes_anything(instance: Instance, samples: Samples, ball: Ball) -> None:
 class Model:
     """One model, both as the paper prints it and as the decomposition sees it."""
 
-    build: Callable[[Instance, Samples, Ball], Any]
+    build: Callable[[Instance, Samples, AmbiguitySet], Any]
     # The last argument marks the openable sites; the recourse is a function of those alone.
-    recourse: Callable[[Instance, Samples, Ball, np.ndarray], Recourse]
+    recourse: Callable[[Instance, Samples, AmbiguitySet, np.ndarray], Recourse]
     # The last argument marks the open sites.
-    worst_case: Callable[[Instance, Samples, Ball, np.ndarray], Samples]
+    worst_case: Callable[[Instance, Samples, AmbiguitySet, np.ndarray], Samples]
     norm: float
     norm_is_free: bool = False
-    openable: Callable[[Instance, Samples, Ball], np.ndarray] = every_site
+    openable: Callable[[Instance, Samples, AmbiguitySet], np.ndarray] = every_site
     # How many copies of the assignment variables `build` makes for each sample.
-    scenarios: Callable[[Instance, Ball], int] = one_scenario
-    needs_cones: Callable[[Ball], bool] = never
+    scenarios: Callable[[Instance, AmbiguitySet], int] = one_scenario
+    needs_cones: Callable[[AmbiguitySet], bool] = never
     # Radii with equal values here are the same problem.
-    effective_radius: Callable[[Instance, Ball], float] = theta_itself
+    effective_radius: Callable[[Instance, AmbiguitySet], float] = theta_itself
     # Raises `InputError` for a problem that the model cannot solve exactly.
-    check: Callable[[Instance, Samples, Ball], None] = takes_anything
+    check: Callable[[Instance, Samples, AmbiguitySet], None] = takes_anything

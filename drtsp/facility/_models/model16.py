@@ -13,7 +13,7 @@ import numpy as np
 
 from drtsp._errors import InputError
 from drtsp._norms import dual_exponent
-from drtsp.facility._ball import Ball, highest_demand
+from drtsp.facility._ambiguity_set import AmbiguitySet, highest_demand
 from drtsp.facility._decomposition.aggregation import Aggregation
 from drtsp.facility._decomposition.demand_rise import DemandRiseRecourse
 from drtsp.facility._decomposition.demand_rise_risk import DemandRiseRiskRecourse
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from drtsp.facility._decomposition.capacity_rise import CapacityRiseRecourse
 
 
-def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
+def build(instance: Instance, samples: Samples, ball: AmbiguitySet) -> Any:
     import pyomo.environ as pyo
 
     model = parts.first_stage("model_16", instance, samples)
@@ -68,7 +68,7 @@ def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
     return model
 
 
-def _build_on_vertices(model: Any, instance: Instance, samples: Samples, ball: Ball) -> Any:
+def _build_on_vertices(model: Any, instance: Instance, samples: Samples, ball: AmbiguitySet) -> Any:
     working, highest = np.ones(len(instance.sites)), highest_demand(instance, samples, ball)
     # Which customers rise at each vertex.
     rising = [True] if _is_box(instance, ball) else np.eye(len(instance.customers), dtype=bool)
@@ -100,7 +100,9 @@ def _bound_dual_norm(model: Any, j: int, exponent: float) -> None:
             model.within_norm.add(entry <= share ** (1 / exponent) * norm ** (1 - 1 / exponent))
 
 
-def recourse(instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray) -> Recourse:
+def recourse(
+    instance: Instance, samples: Samples, ball: AmbiguitySet, sites: np.ndarray
+) -> Recourse:
     if not _capacities_matter(instance, samples, ball):
         shipping = _unlimited_recourse(instance, samples, ball)
         if not ball.risk.weight:
@@ -114,7 +116,9 @@ def recourse(instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray
     return _one_rise_recourse(instance, samples, ball)
 
 
-def _one_rise_recourse(instance: Instance, samples: Samples, ball: Ball) -> "CapacityRiseRecourse":
+def _one_rise_recourse(
+    instance: Instance, samples: Samples, ball: AmbiguitySet
+) -> "CapacityRiseRecourse":
     from drtsp.facility._decomposition.capacity_rise import CapacityRiseRecourse
 
     network = useful_unit_cost(instance), instance.emergency_cost, instance.capacity
@@ -122,7 +126,9 @@ def _one_rise_recourse(instance: Instance, samples: Samples, ball: Ball) -> "Cap
     return CapacityRiseRecourse(*network, samples.demand, rise, terms)
 
 
-def _unlimited_recourse(instance: Instance, samples: Samples, ball: Ball) -> DemandRiseRecourse:
+def _unlimited_recourse(
+    instance: Instance, samples: Samples, ball: AmbiguitySet
+) -> DemandRiseRecourse:
     greatest, scale = ball.support.demand[1], instance.demand_scale
     # Without a support every sample rises alike, so one row stands for all.
     room = greatest - (samples.demand if math.isfinite(greatest) else samples.demand[:1])
@@ -134,7 +140,9 @@ def _unlimited_recourse(instance: Instance, samples: Samples, ball: Ball) -> Dem
     )
 
 
-def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:
+def worst_case(
+    instance: Instance, samples: Samples, ball: AmbiguitySet, is_open: np.ndarray
+) -> Samples:
     if not _capacities_matter(instance, samples, ball):
         shipping = _unlimited_recourse(instance, samples, ball)
         demand = samples.demand + shipping.rises(shipping.unit_costs(is_open))
@@ -145,7 +153,7 @@ def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.nda
     return Samples(np.ones_like(samples.up), np.minimum(demand, ball.support.demand[1]))
 
 
-def check(instance: Instance, samples: Samples, ball: Ball) -> None:
+def check(instance: Instance, samples: Samples, ball: AmbiguitySet) -> None:
     if not _capacities_matter(instance, samples, ball) or _is_box(instance, ball):
         return
     if ball.norm != 1:
@@ -161,20 +169,20 @@ def check(instance: Instance, samples: Samples, ball: Ball) -> None:
         )
 
 
-def _capacities_matter(instance: Instance, samples: Samples, ball: Ball) -> bool:
+def _capacities_matter(instance: Instance, samples: Samples, ball: AmbiguitySet) -> bool:
     return can_fill(instance.capacity, highest_demand(instance, samples, ball))
 
 
-def _is_box(instance: Instance, ball: Ball) -> bool:
+def _is_box(instance: Instance, ball: AmbiguitySet) -> bool:
     return ball.theta == 0 or math.isinf(ball.norm) or len(instance.customers) == 1
 
 
-def _scenarios(instance: Instance, ball: Ball) -> int:
+def _scenarios(instance: Instance, ball: AmbiguitySet) -> int:
     vertices = np.isfinite(instance.capacity).any() and ball.norm == 1 and ball.theta > 0
     return len(instance.customers) if vertices else 1
 
 
-def _needs_cones(ball: Ball) -> bool:
+def _needs_cones(ball: AmbiguitySet) -> bool:
     return ball.theta > 0 and 1 < ball.norm < math.inf
 
 

@@ -4,14 +4,14 @@ import itertools
 from dataclasses import replace
 from typing import Any
 
-from drtsp.facility._ball import Ball, fixed_demands, supported
+from drtsp.facility._ambiguity_set import AmbiguitySet, fixed_demands, supported
 from drtsp.facility._instance import Instance
 from drtsp.facility._models import components as parts
 from drtsp.facility._models import model23
 from drtsp.facility._samples import Samples
 
 
-def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
+def build(instance: Instance, samples: Samples, ball: AmbiguitySet) -> Any:
     model = parts.first_stage("model_22", instance, samples)
     losses = model23.extreme_losses(instance, ball)  # θ eᵢ
     demand = fixed_demands(samples, ball)

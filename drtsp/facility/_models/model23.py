@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from drtsp.facility._ball import Ball, fixed_demands, openable_sites, supported
+from drtsp.facility._ambiguity_set import AmbiguitySet, fixed_demands, openable_sites, supported
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance
 from drtsp.facility._models import components as parts
@@ -15,7 +15,7 @@ from drtsp.facility._models.site_losses import recourse_after_losses, worst_loss
 from drtsp.facility._samples import Samples
 
 
-def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
+def build(instance: Instance, samples: Samples, ball: AmbiguitySet) -> Any:
     model = parts.first_stage("model_23", instance, samples)
     losses = extreme_losses(instance, ball)  # θ eᵢ
     demand = fixed_demands(samples, ball)
@@ -32,15 +32,19 @@ def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
     return model
 
 
-def recourse(instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray) -> Recourse:
+def recourse(
+    instance: Instance, samples: Samples, ball: AmbiguitySet, sites: np.ndarray
+) -> Recourse:
     return recourse_after_losses(instance, samples, ball, sites, ball.theta)
 
 
-def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:
+def worst_case(
+    instance: Instance, samples: Samples, ball: AmbiguitySet, is_open: np.ndarray
+) -> Samples:
     return worst_losses(instance, samples, ball, is_open, ball.theta)
 
 
-def extreme_losses(instance: Instance, ball: Ball) -> np.ndarray:
+def extreme_losses(instance: Instance, ball: AmbiguitySet) -> np.ndarray:
     """One row for each extreme way to lose θ of availability.
 
     As printed, it all falls on one site. Within the support a site can lose only 1.
@@ -59,11 +63,11 @@ def extreme_losses(instance: Instance, ball: Ball) -> np.ndarray:
     return np.array(losses)
 
 
-def _spreads(instance: Instance, ball: Ball) -> bool:
+def _spreads(instance: Instance, ball: AmbiguitySet) -> bool:
     return ball.support.availability and ball.theta > 1 and bool(instance.can_fail.any())
 
 
-def _scenarios(instance: Instance, ball: Ball) -> int:
+def _scenarios(instance: Instance, ball: AmbiguitySet) -> int:
     if not _spreads(instance, ball):
         return len(instance.sites)
     fallible = int(instance.can_fail.sum())

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from drtsp._norms import flip_budget
-from drtsp.facility._ball import Ball, fixed_demands
+from drtsp.facility._ambiguity_set import AmbiguitySet, fixed_demands
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance
 from drtsp.facility._models import components as parts
@@ -16,7 +16,7 @@ from drtsp.facility._models.site_losses import recourse_after_losses, worst_loss
 from drtsp.facility._samples import Samples
 
 
-def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
+def build(instance: Instance, samples: Samples, ball: AmbiguitySet) -> Any:
     model = parts.first_stage("model_42", instance, samples)
     fallible = np.flatnonzero(instance.can_fail)
     flipped = [
@@ -38,19 +38,23 @@ def build(instance: Instance, samples: Samples, ball: Ball) -> Any:
     return model
 
 
-def recourse(instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray) -> Recourse:
+def recourse(
+    instance: Instance, samples: Samples, ball: AmbiguitySet, sites: np.ndarray
+) -> Recourse:
     return recourse_after_losses(instance, samples, ball, sites, _flips(instance, ball))
 
 
-def worst_case(instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray) -> Samples:
+def worst_case(
+    instance: Instance, samples: Samples, ball: AmbiguitySet, is_open: np.ndarray
+) -> Samples:
     return worst_losses(instance, samples, ball, is_open, _flips(instance, ball))
 
 
-def _flips(instance: Instance, ball: Ball) -> int:
+def _flips(instance: Instance, ball: AmbiguitySet) -> int:
     return flip_budget(ball.theta, ball.norm, int(instance.can_fail.sum()))
 
 
-def _scenarios(instance: Instance, ball: Ball) -> int:
+def _scenarios(instance: Instance, ball: AmbiguitySet) -> int:
     fallible = int(instance.can_fail.sum())
     return sum(math.comb(fallible, count) for count in range(_flips(instance, ball) + 1))
 

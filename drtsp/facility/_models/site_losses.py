@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from drtsp.facility._ball import Ball, fixed_demands
+from drtsp.facility._ambiguity_set import AmbiguitySet, fixed_demands
 from drtsp.facility._decomposition.aggregation import Aggregation
 from drtsp.facility._decomposition.protocol import Recourse
 from drtsp.facility._instance import Instance, can_fill, useful_unit_cost
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def recourse_after_losses(
-    instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray, budget: float
+    instance: Instance, samples: Samples, ball: AmbiguitySet, sites: np.ndarray, budget: float
 ) -> Recourse:
     demand = fixed_demands(samples, ball)
     if not 0 < budget < instance.can_fail[sites].sum():
@@ -28,7 +28,7 @@ def recourse_after_losses(
 
 
 def worst_losses(
-    instance: Instance, samples: Samples, ball: Ball, is_open: np.ndarray, budget: float
+    instance: Instance, samples: Samples, ball: AmbiguitySet, is_open: np.ndarray, budget: float
 ) -> Samples:
     demand, exposed = fixed_demands(samples, ball), instance.can_fail & is_open
     up = samples.up.copy()
@@ -42,7 +42,7 @@ def worst_losses(
 
 
 def _removal_recourse(
-    instance: Instance, samples: Samples, ball: Ball, sites: np.ndarray, budget: float
+    instance: Instance, samples: Samples, ball: AmbiguitySet, sites: np.ndarray, budget: float
 ) -> "tuple[RemovalRecourse | CapacityRemovalRecourse, np.ndarray]":
     """The recourse over the distinct samples, and which of those each sample is."""
     # Importing Numba takes half a second, which the other models need not pay.

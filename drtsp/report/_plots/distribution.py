@@ -7,7 +7,7 @@ import numpy as np
 
 from drtsp._study.estimates import exceedance
 from drtsp._study.results import Results, Sweep
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp.report._findings import is_tested
 from drtsp.report._networks import network_labels
 from drtsp.report._plots.drawing import COLOURS, GREY
@@ -31,10 +31,10 @@ def distribution_caption(results: Results) -> str:
     )
 
 
-def plotted_rows(sweep: Sweep) -> list[Row]:
+def plotted_rows(sweep: Sweep) -> list[ResultRow]:
     """One for each distinct decision, spread over the radii, and always the chosen one."""
     curve = sweep.curves[0]
-    distinct: dict[str, Row] = {}
+    distinct: dict[str, ResultRow] = {}
     for row in curve.rows.values():
         if row.exceedance:
             distinct.setdefault(str(row.decision), row)

@@ -10,7 +10,7 @@ import numpy as np
 from drtsp._errors import InputError
 from drtsp._study.facility.geography import Geography
 from drtsp._study.results import Results, Sweep
-from drtsp._study.rows import Row
+from drtsp._study.rows import ResultRow
 from drtsp._study.summary import typical_choice
 from drtsp.report._networks import network_labels
 from drtsp.report._plots.drawing import COLOURS, GREY, axes_or_new, matching_sweeps
@@ -79,7 +79,7 @@ def plot_map(
 
 def map_panels(results: Results) -> list[dict[str, Any]]:
     """The arguments of `plot_network` for the baseline and each recommended network, once each."""
-    found: dict[tuple[float | None, tuple[str, ...]], list[tuple[Sweep, Row]]] = {}
+    found: dict[tuple[float | None, tuple[str, ...]], list[tuple[Sweep, ResultRow]]] = {}
     if results.manifest.baseline is not None:
         found[results.plan.probabilities[0], results.manifest.baseline] = []
     for sweep in results.sweeps:
@@ -103,7 +103,7 @@ def map_panels(results: Results) -> list[dict[str, Any]]:
     return panels
 
 
-def _radius(sweep: Sweep, row: Row, *, recommended: bool) -> str:
+def _radius(sweep: Sweep, row: ResultRow, *, recommended: bool) -> str:
     text = f"θ = {setting(row.theta)}"
     text += " (none chosen)" * (recommended and not typical_choice(sweep))
     return text + " (not proved)" * (not row.proved)
@@ -187,7 +187,7 @@ def _draw_flows(ax: "Axes", geography: Geography, flows: list[_Link]) -> None:
             ax.add_collection(lines)
 
 
-def mapped_row(sweep: Sweep) -> Row | None:
+def mapped_row(sweep: Sweep) -> ResultRow | None:
     rows = (row for curve in sweep.curves for row in curve.rows.values())
     return typical_choice(sweep) or next((row for row in rows if row.decision is not None), None)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from drtsp import facility
-from drtsp.facility._ball import Ball
+from drtsp.facility._ambiguity_set import AmbiguitySet
 from drtsp.facility._models import MODELS
 from drtsp.solver import SolverOptions
 from drtsp.solver._options import Deadline
@@ -33,7 +33,9 @@ def least_cost(instance, samples, theta, norm):
 def test_a_chord_is_below_the_cost_in_its_range_and_above_it_outside(norm):
     for seed, kind in enumerate(KINDS):
         instance, samples = random_case(seed, kind, sites=5, customers=6)
-        recourse = MODELS[16].recourse(instance, samples, Ball(3, norm, facility.Support()), None)
+        recourse = MODELS[16].recourse(
+            instance, samples, AmbiguitySet(3, norm, facility.Support()), None
+        )
         costs = list(every_cost(instance, samples, 3, norm))
         ends = sorted({0, *(rise for _, _, rise, _ in costs[::5])})
         for (low, high), (_, paid, rise, cost) in itertools.product(
@@ -97,7 +99,10 @@ def test_a_vast_emergency_cost_takes_no_digits_from_the_bound(norm):
 def test_a_power_too_small_for_a_float_counts_as_nothing():
     instance = facility.Instance(["a", "b"], [0, 1], [[1, 2], [2, 1]], emergency_cost=2000)
     recourse = MODELS[16].recourse(
-        instance, facility.Samples([[1, 1]], [[0, 0]]), Ball(1, 1.01, facility.Support()), None
+        instance,
+        facility.Samples([[1, 1]], [[0, 0]]),
+        AmbiguitySet(1, 1.01, facility.Support()),
+        None,
     )
     # The dual exponent is 101, and 1300^-101 is below the least normal float.
     assert recourse.chord(np.ones((2, 1)), 1, 1300)[1].tolist() == [[0], [0]]

@@ -6,10 +6,10 @@ import pytest
 from drtsp import InputError, facility
 from drtsp.facility import _literal as literal
 from drtsp.facility._allowed import AllowedSets
-from drtsp.facility._ball import Ball
+from drtsp.facility._ambiguity_set import AmbiguitySet
 from drtsp.facility._decomposition import search
+from drtsp.facility._decomposition.decision_set import DecisionSet
 from drtsp.facility._decomposition.protocol import Cuts
-from drtsp.facility._decomposition.region import Region
 from drtsp.facility._models import MODELS
 from drtsp.solver import solve_model
 from drtsp.solver._options import Deadline
@@ -21,7 +21,7 @@ SUPPORT = facility.Support(availability=True, demand=(0, 1.5))
 
 def recourse_of(model, theta, instance, samples):
     everywhere = np.ones(len(instance.sites), dtype=bool)
-    return MODELS[model].recourse(instance, samples, Ball(theta, 2, SUPPORT), everywhere)
+    return MODELS[model].recourse(instance, samples, AmbiguitySet(theta, 2, SUPPORT), everywhere)
 
 
 def every_decision(instance, recourse):
@@ -111,14 +111,14 @@ def test_a_barred_site_has_no_worst_case():
         facility.worst_case(12, *random_case(0, "all down"), 0.1, ["0"])
 
 
-def test_an_area_binds_only_in_its_own_region():
+def test_an_area_binds_only_in_its_own_subset():
     nothing = np.zeros(3, dtype=bool)
-    free = Region(nothing, ~nothing, 0, 3)
+    free = DecisionSet(nothing, ~nothing, 0, 3)
     forced = free._replace(areas=(np.array([False, True, True]),))
     master = search.Master(np.array([1.0, 5, 7]), np.zeros(1), 10, AllowedSets([], 3), free)
-    for region, least in ((forced, 5), (free, 0), (free._replace(fewest=2), 6)):
-        master.enter(region)
-        assert master.solve(10).least_cost(region) == pytest.approx(least)
+    for subset, least in ((forced, 5), (free, 0), (free._replace(fewest=2), 6)):
+        master.enter(subset)
+        assert master.solve(10).least_cost(subset) == pytest.approx(least)
 
 
 def test_a_solver_that_cuts_off_the_optimum_is_caught(monkeypatch):

@@ -7,16 +7,16 @@ from hypothesis import strategies as st
 from drtsp._errors import InputError
 from drtsp._readers.histories.samples import read_observations
 from drtsp._readers.tables.source import HistoryRules
-from tests.readers.saving import as_csv, as_workbook, roster, saved
+from tests.readers.saving import as_csv, as_workbook, known_ids, saved
 
-ROSTER = roster("A", "007", names=["Aachen", "Bonn"])
+KNOWN_IDS = known_ids("A", "007", names=["Aachen", "Bonn"])
 JANUARY = {"period": "day", "start": datetime(2024, 1, 1), "stop": datetime(2024, 2, 1)}
 
 
 def read(folder, content, date_order=None, demands=None, **rules):
     source = saved(folder, content, date_order=date_order)
     demands = demands and saved(folder, demands, "demands.csv")
-    return read_observations(source, HistoryRules(**rules), ROSTER, demands)
+    return read_observations(source, HistoryRules(**rules), KNOWN_IDS, demands)
 
 
 def days_down(observed):
@@ -185,7 +185,7 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused(tmp_path):
 def test_an_outage_of_a_site_that_cannot_fail_is_refused(tmp_path):
     source = saved(tmp_path, "up_A,up_B\n1,1\n1,0\n")
     with pytest.raises(InputError, match=r"row 3, column 'up_B'.*cannot fail"):
-        read_observations(source, HistoryRules(), roster("A", "B", can_fail=[True, False]))
+        read_observations(source, HistoryRules(), known_ids("A", "B", can_fail=[True, False]))
 
 
 def test_a_second_file_gives_the_demands_of_the_same_periods(tmp_path):
@@ -208,7 +208,7 @@ def test_a_log_agrees_with_counting_hour_by_hour(tmp_path_factory, outages, days
     start, hour, length = datetime(2024, 2, 20), timedelta(hours=1), 24 * days
     periods = 14 // days + 1
     rows = [
-        f"{ROSTER.sites.ids[site]},{start + first * hour},{start + (first + hours) * hour}"
+        f"{KNOWN_IDS.sites.ids[site]},{start + first * hour},{start + (first + hours) * hour}"
         for site, first, hours in outages
     ]
     observed = read(
@@ -269,7 +269,7 @@ def test_written_samples_read_back_whatever_their_ids_and_order(
     order = data.draw(st.permutations(range(len(rows[0]))))
     text = as_csv([[row[n] for n in order] for row in rows], delimiter=delimiter)
     source = saved(tmp_path_factory.getbasetemp(), text, decimal="point")
-    observed = read_observations(source, HistoryRules(), roster(*ids))
+    observed = read_observations(source, HistoryRules(), known_ids(*ids))
     assert observed.up.tolist() == [[up for up, _ in sample] for sample in samples]
     assert observed.demand.tolist() == [[demand for _, demand in sample] for sample in samples]
 
@@ -279,4 +279,4 @@ def test_rows_with_one_date_are_kept_apart_only_if_told(tmp_path):
     with pytest.raises(InputError, match=r"row 3.*k\.columns\.date"):
         read(tmp_path, text)
     source = saved(tmp_path, text, columns={"date": None})
-    assert days_down(read_observations(source, HistoryRules(), ROSTER)) == [[2], []]
+    assert days_down(read_observations(source, HistoryRules(), KNOWN_IDS)) == [[2], []]

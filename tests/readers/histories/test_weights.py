@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from drtsp import InputError
-from drtsp._readers.histories.roster import Roster
+from drtsp._readers.histories.known_ids import KnownIds
 from drtsp._readers.histories.samples import read_observations
 from drtsp._readers.tables.names import IdIndex
 from drtsp._readers.tables.source import HistoryRules, Source
 
-ROSTER = Roster(IdIndex(["A", "B"]), IdIndex(["A", "B"]), np.ones(2, bool))
+KNOWN_IDS = KnownIds(IdIndex(["A", "B"]), IdIndex(["A", "B"]), np.ones(2, bool))
 LONG = "scenario,site,up,prob\ndry,A,1,0.75\ndry,B,1,0.75\nwet,A,0,0.25\nwet,B,1,{}\n"
 
 
@@ -18,7 +18,7 @@ def read(tmp_path):
     def read(text, columns=None, **rules):
         (path := tmp_path / "history.csv").write_text(text)
         source = Source(path, "samples.train", columns=columns or {})
-        return read_observations(source, HistoryRules(**rules), ROSTER)
+        return read_observations(source, HistoryRules(**rules), KNOWN_IDS)
 
     return read
 

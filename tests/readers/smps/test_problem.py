@@ -12,8 +12,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from drtsp import InputError
 from drtsp._readers.smps.problem import read_smps
 from drtsp._study.storage.digests import digest
-from drtsp._twostage.ball import Support
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.ball import ParameterSupport
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.solving import solve_problem
 from drtsp.solver import SolverOptions
 from tests.readers.smps.example import CORE, STOCH, TIME, write
@@ -26,8 +26,10 @@ def draws(distribution, count):
 
 def sample_average(form, samples):
     ones = np.ones(samples.shape[1])
-    support = Support(ones < 0, -np.inf * ones, np.inf * ones, ones)
-    return solve_problem(Problem.of(form, support, samples, 0, math.inf), "auto", SolverOptions())
+    support = ParameterSupport(ones < 0, -np.inf * ones, np.inf * ones, ones)
+    return solve_problem(
+        TwoStageProblem.of(form, support, samples, 0, math.inf), "auto", SolverOptions()
+    )
 
 
 def extensive_form(core, first_count, entries, samples, folder):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from drtsp._errors import warn
 from drtsp._readers.tables.grid import HEAD_ROWS, Grid
-from drtsp._readers.tables.names import Cell, filled_texts, header_key, is_unit, text_of
+from drtsp._readers.tables.names import CellValue, filled_texts, header_key, is_unit, text_of
 from drtsp._readers.tables.numbers import parse_number, truth_of
 from drtsp._readers.tables.source import Source
 
@@ -41,7 +41,7 @@ def body_of(grid: Grid, header_row: int, source: Source) -> tuple[Grid, dict[str
 
 
 def _without_remarks(
-    grid: Grid, rows: list[int], header: Sequence[Cell], source: Source
+    grid: Grid, rows: list[int], header: Sequence[CellValue], source: Source
 ) -> list[int]:
     """Leave out '# comments', and rows that have nothing but a remark beside the table."""
     named = [position for position, cell in enumerate(header) if text_of(cell)]
@@ -65,7 +65,7 @@ def _without_remarks(
     return kept
 
 
-def _is_units(cells: Sequence[Cell], below: Sequence[Cell]) -> bool:
+def _is_units(cells: Sequence[CellValue], below: Sequence[CellValue]) -> bool:
     """A row such as ', EUR, (km)', with units above numbers or in brackets, or labelled so."""
     texts = filled_texts(cells)
     if texts and header_key(texts[0]) in ("unit", "units"):
@@ -133,7 +133,9 @@ def _adds_up(grid: Grid, rows: list[int], labelled: bool) -> bool:
     return (any if labelled else all)(map(is_total, numbers))
 
 
-def _shifted_rows(grid: Grid, rows: list[int], header: Sequence[Cell], source: Source) -> list[int]:
+def _shifted_rows(
+    grid: Grid, rows: list[int], header: Sequence[CellValue], source: Source
+) -> list[int]:
     """One separator too many or too few moves every later value under the wrong header."""
     widths = {row: grid.width(row) for row in rows}
     named = max((n + 1 for n, cell in enumerate(header) if text_of(cell)), default=0)

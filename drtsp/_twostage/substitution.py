@@ -12,7 +12,7 @@ import numpy as np
 from drtsp._twostage.form import Rows, StandardForm
 
 
-def absorbed(form: StandardForm) -> StandardForm | None:
+def with_substitution(form: StandardForm) -> StandardForm | None:
     """None without linear recourse or uncertain equations, or if one has no variable to itself."""
     from scipy import sparse
 

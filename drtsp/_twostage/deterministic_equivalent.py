@@ -8,16 +8,16 @@ import numpy as np
 from drtsp._twostage.ball import Region
 from drtsp._twostage.form import Rows
 from drtsp._twostage.penalties import Slopes, largest_gain
-from drtsp._twostage.problem import Problem
+from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.signs import Signs
 from drtsp.solver._program import Key, Program
 from drtsp.solver._terms import ONE, Terms, stack
 
 
-class Copies:
+class DeterministicEquivalent:
     """The first stage takes the columns that it has in v = (1, x, y)."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: TwoStageProblem) -> None:
         self.problem, self.program = problem, Program()
         form, first = problem.form, problem.form.first
         x = self.program.add_variables(
@@ -94,15 +94,15 @@ def _sides(rows: Rows, signs: Signs, columns: np.ndarray | None = None) -> tuple
     )
 
 
-def one_copy_each(problem: Problem) -> Program:
+def one_copy_each(problem: TwoStageProblem) -> Program:
     """Each sample has one y for its whole ball, which can only overstate (5a)."""
-    copies = Copies(problem)
+    copies = DeterministicEquivalent(problem)
     costs = [copies.add(region, (sample,)) for sample, region in enumerate(problem.regions)]
     add_risk(copies.program, stack(costs), problem)
     return copies.program
 
 
-def add_risk(program: Program, costs: Terms, problem: Problem) -> None:
+def add_risk(program: Program, costs: Terms, problem: TwoStageProblem) -> None:
     """Charge the risk measure of the samples' costs, with CVaR in its usual linear form."""
     risk, weights = problem.risk, problem.weights
     if risk.weight < 1:
@@ -119,8 +119,8 @@ def add_risk(program: Program, costs: Terms, problem: Problem) -> None:
 class Scenarios:
     """η_j is at least the recourse cost in each scenario of sample j, as in (19) and (38)."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._copies = Copies(problem)
+    def __init__(self, problem: TwoStageProblem) -> None:
+        self._copies = DeterministicEquivalent(problem)
         self.program = self._copies.program
         worst = self.program.add_variables("worst_cost", len(problem.samples), -np.inf)
         self.worst_columns = worst.columns

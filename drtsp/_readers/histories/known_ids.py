@@ -14,7 +14,7 @@ from drtsp._readers.tables.table import Table
 
 
 @dataclass(frozen=True)
-class Roster:
+class KnownIds:
     sites: IdIndex
     customers: IdIndex
     can_fail: np.ndarray

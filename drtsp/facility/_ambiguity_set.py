@@ -29,7 +29,7 @@ class Support:
 
 
 @dataclass(frozen=True)
-class Ball:
+class AmbiguitySet:
     """Every sample may move a distance of `theta` in the `norm`-norm, within the support.
 
     Where a model does not move demand, `fixed_demand` says at what it stays. `risk` is the
@@ -50,23 +50,23 @@ class Ball:
             )
 
 
-def fixed_demands(samples: Samples, ball: Ball) -> np.ndarray:
+def fixed_demands(samples: Samples, ball: AmbiguitySet) -> np.ndarray:
     """(N, T) demands of Models (22), (23) and (42)."""
     if ball.fixed_demand == "observed":
         return samples.demand
     return np.tile(mean_demand(samples), (len(samples), 1))
 
 
-def highest_demand(instance: Instance, samples: Samples, ball: Ball) -> np.ndarray:
+def highest_demand(instance: Instance, samples: Samples, ball: AmbiguitySet) -> np.ndarray:
     """(N, T) worst demands under the ∞-norm: d + θ, cut off at the support."""
     return np.minimum(samples.demand + ball.theta * instance.demand_scale, ball.support.demand[1])
 
 
-def supported(availability: np.ndarray, ball: Ball) -> np.ndarray:
+def supported(availability: np.ndarray, ball: AmbiguitySet) -> np.ndarray:
     return availability.clip(0, 1) if ball.support.availability else availability
 
 
-def openable_sites(instance: Instance, samples: Samples, ball: Ball) -> np.ndarray:
+def openable_sites(instance: Instance, samples: Samples, ball: AmbiguitySet) -> np.ndarray:
     """(S,) booleans: the sites that Models (12), (22) and (23) can open.
 
     Without a support, y ≤ (δ − θ)x has no solution y ≥ 0 at an open site with δ < θ.

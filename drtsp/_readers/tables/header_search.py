@@ -6,7 +6,14 @@ from itertools import compress
 
 from drtsp._errors import warn
 from drtsp._readers.tables.grid import HEAD_ROWS, Grid
-from drtsp._readers.tables.names import Cell, filled_texts, header_key, some, synonym_key, text_of
+from drtsp._readers.tables.names import (
+    CellValue,
+    filled_texts,
+    header_key,
+    some,
+    synonym_key,
+    text_of,
+)
 from drtsp._readers.tables.numbers import parse_number
 from drtsp._readers.tables.source import Source
 
@@ -17,7 +24,7 @@ class Expected:
     def __init__(self, names: Iterable[str]) -> None:
         self._keys = {header_key(name).replace(" ", "") for name in names} - {""}
 
-    def count(self, cells: Sequence[Cell]) -> int:
+    def count(self, cells: Sequence[CellValue]) -> int:
         texts = {text_of(cell) for cell in cells}
         return sum(
             synonym_key(text) in self._keys or header_key(text).replace(" ", "") in self._keys

@@ -36,7 +36,7 @@ def combined(left: Polynomial, right: Polynomial, factor: float = 1.0) -> Polyno
     return left | {key: left.get(key, 0.0) + factor * value for key, value in right.items()}
 
 
-class Draft:
+class FormBuilder:
     def __init__(self, parameters: list[str]) -> None:
         self._parameters = parameters
         self._variables: list[_Variable] = []

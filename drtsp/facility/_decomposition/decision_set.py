@@ -7,7 +7,7 @@ import numpy as np
 from drtsp.facility._allowed import AllowedSets
 
 
-class Region(NamedTuple):
+class DecisionSet(NamedTuple):
     """The decisions with lower ≤ x ≤ upper that open between `fewest` and `most` sites.
 
     Each of the `areas` must have an open site. All arrays are (S,) booleans.
@@ -23,7 +23,7 @@ class Region(NamedTuple):
     def is_one_decision(self) -> bool:
         return bool((self.lower == self.upper).all())
 
-    def tightened(self, allowed: AllowedSets) -> "Region | None":
+    def tightened(self, allowed: AllowedSets) -> "DecisionSet | None":
         """The same allowed decisions with implied bounds stated; None if plainly empty."""
         if (bounds := allowed.implied_bounds(self.lower, self.upper)) is None:
             return None
@@ -44,10 +44,10 @@ class Region(NamedTuple):
             upper = lower
         elif fewest == possible:
             lower = upper
-        return Region(lower, upper, fewest, most, tuple(areas))
+        return DecisionSet(lower, upper, fewest, most, tuple(areas))
 
     def point_like(self, x: np.ndarray) -> np.ndarray:
-        """A fractional point like x, and roughly within the region: a place to start cutting."""
+        """A fractional point like x, and roughly within the subset: a place to start cutting."""
         x = x.clip(self.lower, self.upper)
         total = x.sum()
         if total > self.most:
