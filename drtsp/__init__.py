@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from drtsp._errors import InputError
+from drtsp._errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from drtsp._risk import CVaR
@@ -19,6 +19,7 @@ __all__ = [
     "Continuous",
     "Evaluation",
     "InputError",
+    "InputWarning",
     "Result",
     "WorstCase",
     "evaluate",

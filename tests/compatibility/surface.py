@@ -15,7 +15,7 @@ from drtsp.report._csv_table import RESULT_COLUMNS
 
 RECORD = Path(__file__).with_name("surface.json")
 PACKAGES = "drtsp", "drtsp.facility", "drtsp.report", "drtsp.solver"
-NOT_CALLED_BY_USERS = "drtsp.InputError", "drtsp.report.Results"
+NOT_CALLED_BY_USERS = "drtsp.InputError", "drtsp.InputWarning", "drtsp.report.Results"
 
 
 def public_objects():
