@@ -17,7 +17,7 @@ from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.progress import ProgressPrinter
 from drtsp._twostage.results import Evaluation, Result, WorstCase, attach_recourse
 from drtsp._twostage.solving import pyomo_form, solve_problem
-from drtsp.solver._options import SolverOptions
+from drtsp.solver._options import SolverOptions, solver_options
 from drtsp.solver._pyomo_models import require_solver
 
 Method = Literal["auto", "exact", "literal"]
@@ -77,7 +77,7 @@ def solve(
     """
     declaration = declare(model, first_stage, uncertain, weighted=weights is not None)
     problem = declaration.problem(theta, norm, integral, weights, risk)
-    settings = SolverOptions(solver, time_limit, gap, options or {}, tee)
+    settings = solver_options(solver, time_limit, gap, options, tee)
     return _solve_and_load(model, declaration, problem, method, settings)
 
 
@@ -112,7 +112,7 @@ def solve_piecewise(
     """
     declaration = declare(model, model, uncertain, pieces, weighted=weights is not None)
     problem = declaration.problem(theta, norm, weights=weights, risk=risk)
-    settings = SolverOptions(solver, time_limit, gap, options or {}, tee)
+    settings = solver_options(solver, time_limit, gap, options, tee)
     return _solve_and_load(model, declaration, problem, "auto", settings)
 
 

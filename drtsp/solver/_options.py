@@ -68,6 +68,31 @@ class SolverOptions:
         }
 
 
+def solver_options(
+    solver: Any,
+    time_limit: float | None,
+    gap: float,
+    options: Mapping[str, Any] | None,
+    tee: bool,
+) -> SolverOptions:
+    """The solver keywords of an entry point, gathered and checked.
+
+    `solver` is a name, a Pyomo solver object, a `SolverOptions`, or None for the default. A keyword
+    that differs from its default replaces that field of a `SolverOptions`; `options` are merged.
+    """
+    if not isinstance(solver, SolverOptions):
+        name = SolverOptions.name if solver is None else solver
+        return SolverOptions(name, time_limit, gap, options or {}, tee)
+    given = SolverOptions(solver.name, time_limit, gap, options or {}, tee)
+    return replace(
+        solver,
+        time_limit=solver.time_limit if time_limit is None else time_limit,
+        gap=solver.gap if gap == SolverOptions.gap else gap,
+        options={**solver.options, **given.options},
+        tee=tee or solver.tee,
+    )
+
+
 class Deadline:
     """The moment at which a time limit, started now, runs out."""
 
