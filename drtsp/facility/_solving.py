@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from drtsp.facility._instance import Instance, site_mask
 from drtsp.facility._literal import check_literal_size, solve_printed
 from drtsp.facility._models import model_numbered
 from drtsp.facility._models.components import add_rules
+from drtsp.facility._no_effect import unused_arguments, unused_solver_settings, warn_of_unused
 from drtsp.facility._rules import Constraints, Rules, allowed_sets
 from drtsp.facility._samples import Samples, check_shapes, possible
 from drtsp.facility._solution import Solution
@@ -72,7 +73,11 @@ def solve(
     rules: Rules | None = None,
     constraints: Constraints | None = None,
     method: str = "auto",
-    solver: SolverOptions | None = None,
+    solver: Any = None,
+    time_limit: float | None = None,
+    gap: float = 1e-6,
+    options: Mapping[str, Any] | None = None,
+    tee: bool = False,
     watch: Watcher | None = None,
 ) -> Solution:
     """Choose the sites with the least worst-case expected cost.
@@ -96,8 +101,15 @@ def solve(
     """
     if method not in ("auto", "literal"):
         raise InputError(f"method must be 'auto' or 'literal', not {method!r}")
-    solver = solver or SolverOptions()
-    deadline = Deadline(solver.time_limit)
+    settings = (
+        solver
+        if isinstance(solver, SolverOptions)
+        else SolverOptions(solver or "highs", time_limit, gap, options or {}, tee)
+    )
+    warn_of_unused(unused_solver_settings(method, settings))
+    if watch and method == "literal":
+        warn_of_unused({"watch": "method 'literal' does not call it; tee=True prints the log"})
+    deadline = Deadline(settings.time_limit)
     definition = model_numbered(model)
     ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand, risk)
     samples = possible(samples)
@@ -111,10 +123,10 @@ def solve(
     recourse = definition.recourse(instance, samples, ball, openable)
     if method == "literal":
         problem = model, instance, samples, ball, recourse, allowed
-        outcome, chosen = solve_printed(*problem, solver, deadline)
+        outcome, chosen = solve_printed(*problem, settings, deadline)
     else:
         costs = instance.fixed_cost[openable], instance.unit_cost[:, openable]
-        search = search_for(*costs, recourse, among_openable, solver.gap, deadline)
+        search = search_for(*costs, recourse, among_openable, settings.gap, deadline)
         outcome, chosen = search.run(watch), search.best.is_open
     sites = itertools.compress(itertools.compress(instance.sites, openable), chosen)
     note = "; ".join(filter(None, [outcome.message, _barred_sites_note(openable, ball)]))
@@ -179,10 +191,11 @@ def checked_ball(
     fixed_demand: str,
     risk: CVaR | None = None,
 ) -> AmbiguitySet:
-    """The model's ball, once the training samples are known to lie in its support."""
+    """The model's ambiguity set. Refuses bad input, and warns of arguments without effect."""
     ball = replace(ball_for(model, theta, norm, support, fixed_demand), risk=checked_risk(risk))
     check_training_samples(instance, samples, ball.support)
     check_model(model, instance, samples, ball)
+    warn_of_unused(unused_arguments(model, norm=norm, support=support, fixed_demand=fixed_demand))
     return ball
 
 

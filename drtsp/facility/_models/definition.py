@@ -43,6 +43,9 @@ class Model:
     worst_case: Callable[[Instance, Samples, AmbiguitySet, np.ndarray], Samples]
     norm: float
     norm_is_free: bool = False
+    # Which data move continuously within the ball. Only those are limited by a support.
+    continuous_availability: bool = False
+    continuous_demand: bool = False
     openable: Callable[[Instance, Samples, AmbiguitySet], np.ndarray] = every_site
     # How many copies of the assignment variables `build` makes for each sample.
     scenarios: Callable[[Instance, AmbiguitySet], int] = one_scenario

@@ -49,4 +49,12 @@ def _lowest_availability(up: np.ndarray, can_fail: np.ndarray, ball: AmbiguitySe
     return supported(up - ball.theta * can_fail, ball)
 
 
-MODEL = Model(build, recourse, worst_case, norm=math.inf, openable=openable_sites)
+MODEL = Model(
+    build,
+    recourse,
+    worst_case,
+    norm=math.inf,
+    continuous_availability=True,
+    continuous_demand=True,
+    openable=openable_sites,
+)

@@ -192,6 +192,7 @@ MODEL = Model(
     worst_case,
     norm=2,
     norm_is_free=True,
+    continuous_demand=True,
     scenarios=_scenarios,
     needs_cones=_needs_cones,
     check=check,

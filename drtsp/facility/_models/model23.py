@@ -75,4 +75,12 @@ def _scenarios(instance: Instance, ball: AmbiguitySet) -> int:
     return math.comb(fallible, hit) * (hit if ball.theta < hit else 1)
 
 
-MODEL = Model(build, recourse, worst_case, norm=1, openable=openable_sites, scenarios=_scenarios)
+MODEL = Model(
+    build,
+    recourse,
+    worst_case,
+    norm=1,
+    continuous_availability=True,
+    openable=openable_sites,
+    scenarios=_scenarios,
+)

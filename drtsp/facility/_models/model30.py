@@ -49,4 +49,4 @@ def _lowest_availability(instance: Instance, samples: Samples, ball: AmbiguitySe
     return samples.up if ball.theta < 1 else samples.up * ~instance.can_fail
 
 
-MODEL = Model(build, recourse, worst_case, norm=math.inf)
+MODEL = Model(build, recourse, worst_case, norm=math.inf, continuous_demand=True)

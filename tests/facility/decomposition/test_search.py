@@ -96,7 +96,7 @@ def test_running_out_of_time_at_any_moment_keeps_true_bounds(looks, monkeypatch)
 def test_the_answer_is_exact_even_if_every_linear_program_fails(monkeypatch):
     instance, samples = random_case(1, "plain", sites=6)
     truth = facility.solve(30, instance, samples, 0.1)
-    monkeypatch.setattr(search.Master, "solve", lambda *_: None)
+    monkeypatch.setattr(search.SiteMaster, "solve", lambda *_: None)
     found = facility.solve(30, instance, samples, 0.1)
     assert (found.status, found.open_sites) == ("optimal", truth.open_sites)
 
@@ -115,7 +115,7 @@ def test_an_area_binds_only_in_its_own_subset():
     nothing = np.zeros(3, dtype=bool)
     free = DecisionSet(nothing, ~nothing, 0, 3)
     forced = free._replace(areas=(np.array([False, True, True]),))
-    master = search.Master(np.array([1.0, 5, 7]), np.zeros(1), 10, AllowedSets([], 3), free)
+    master = search.SiteMaster(np.array([1.0, 5, 7]), np.zeros(1), 10, AllowedSets([], 3), free)
     for subset, least in ((forced, 5), (free, 0), (free._replace(fewest=2), 6)):
         master.enter(subset)
         assert master.solve(10).least_cost(subset) == pytest.approx(least)
