@@ -3,16 +3,20 @@
 import highspy
 import numpy as np
 
+from drtsp.solver._highs import new_highs
+
 
 def cheapest_binary(cost: np.ndarray, matrix: np.ndarray, least: np.ndarray) -> np.ndarray | None:
-    """Booleans x with `matrix @ x ≥ least` and a low cost, or None if there are none."""
+    """The first Booleans x that HiGHS finds with `matrix @ x ≥ least`; None if there are none.
+
+    `cost` steers the search, but x need not minimise it.
+    """
     size = len(cost)
     if not size:
         return np.zeros(0, dtype=bool) if (least <= 0).all() else None
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
-    highs.setOptionValue("mip_max_improving_sols", 1)
+    highs = new_highs(
+        {"mip_feasibility_tolerance": 1e-9, "mip_max_improving_sols": 1, "small_matrix_value": 1e-9}
+    )
     columns = np.arange(size, dtype=np.int32)
     highs.addVars(size, np.zeros(size), np.ones(size))
     highs.changeColsCost(size, columns, cost)

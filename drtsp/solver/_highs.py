@@ -1,4 +1,4 @@
-"""A HiGHS object with the caller's options."""
+"""Make a HiGHS object with the caller's options, and read its status."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,14 +8,29 @@ import highspy
 from drtsp._errors import InputError
 from drtsp.solver._families import family_of
 from drtsp.solver._options import SolverOptions
+from drtsp.solver._outcome import Status
 from drtsp.solver._scaling import SMALLEST_COEFFICIENT
 
+_STATUSES = {
+    highspy.HighsModelStatus.kOptimal: Status.OPTIMAL,
+    highspy.HighsModelStatus.kInfeasible: Status.INFEASIBLE,
+    highspy.HighsModelStatus.kUnbounded: Status.UNBOUNDED,
+    highspy.HighsModelStatus.kTimeLimit: Status.TIME_LIMIT,
+}
+# HiGHS's `primal_solution_status` when it holds a feasible point.
+FEASIBLE_POINT = 2
 
-def highs_for(options: SolverOptions | None, **defaults: Any) -> highspy.Highs:
+
+def status_of(highs: highspy.Highs) -> Status:
+    """How the last run ended."""
+    return _STATUSES.get(highs.getModelStatus(), Status.FAILED)
+
+
+def highs_for(options: SolverOptions | None) -> highspy.Highs:
     """HiGHS with the caller's options and log, unless those are meant for another solver."""
     if options is None or family_of(options.name) != "highs":
-        return new_highs(defaults)
-    return new_highs({**defaults, **options.chosen()}, options.tee)
+        return new_highs()
+    return new_highs(options.chosen(), options.tee)
 
 
 def new_highs(options: Mapping[str, Any] | None = None, tee: bool = False) -> highspy.Highs:

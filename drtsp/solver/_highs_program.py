@@ -10,7 +10,7 @@ import numpy as np
 
 from drtsp._errors import InputError
 from drtsp.solver._feasibility import meets_rows, within
-from drtsp.solver._highs import highs_for
+from drtsp.solver._highs import FEASIBLE_POINT, highs_for, status_of
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status
 from drtsp.solver._program import Program, ProgramSolution, RowBlock, VariableBlock, as_matrix
@@ -24,13 +24,6 @@ from drtsp.solver._scaling import (
 )
 from drtsp.solver._terms import stack
 
-_STATUSES = {
-    highspy.HighsModelStatus.kOptimal: Status.OPTIMAL,
-    highspy.HighsModelStatus.kInfeasible: Status.INFEASIBLE,
-    highspy.HighsModelStatus.kUnbounded: Status.UNBOUNDED,
-    highspy.HighsModelStatus.kTimeLimit: Status.TIME_LIMIT,
-}
-_FEASIBLE_POINT = 2
 _NEARLY_WHOLE = 1e-6
 
 
@@ -181,11 +174,11 @@ class HighsProgram:
             with self.costless():
                 status = self.search(deadline, gap).status
             return ProgramSolution(Status.UNBOUNDED if status is Status.OPTIMAL else status)
-        status, info = _STATUSES.get(highs.getModelStatus(), Status.FAILED), highs.getInfo()
+        status, info = status_of(highs), highs.getInfo()
         if status not in (Status.OPTIMAL, Status.TIME_LIMIT):
             return ProgramSolution(status)
         bound = info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf
-        if info.primal_solution_status != _FEASIBLE_POINT:
+        if info.primal_solution_status != FEASIBLE_POINT:
             return ProgramSolution(Status.TIME_LIMIT, bound=bound)
         point = self.units * highs.getSolution().col_value
         return ProgramSolution(status, info.objective_function_value, bound, point)
@@ -270,4 +263,4 @@ class HighsProgram:
         # HiGHS counts its limit over every run of one object.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
         self._highs.run()
-        return _STATUSES.get(self._highs.getModelStatus(), Status.FAILED)
+        return status_of(self._highs)

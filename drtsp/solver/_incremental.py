@@ -3,23 +3,16 @@
 import highspy
 import numpy as np
 
-from drtsp.solver._highs import highs_for
-from drtsp.solver._options import SolverOptions
+from drtsp.solver._highs import new_highs
 
 
 class IncrementalProgram:
     """Minimise cost · v over column bounds and rows `row · v ≥ lower`."""
 
-    def __init__(
-        self,
-        cost: np.ndarray,
-        lower: np.ndarray,
-        upper: np.ndarray,
-        options: SolverOptions | None = None,
-    ) -> None:
+    def __init__(self, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         # The caller scales the rows; doing it again at every change costs a third of the time.
-        self._highs = highs_for(
-            options, presolve="off", simplex_scale_strategy=0, small_matrix_value=1e-9
+        self._highs = new_highs(
+            {"presolve": "off", "simplex_scale_strategy": 0, "small_matrix_value": 1e-9}
         )
         self._highs.addVars(len(cost), lower, upper)
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)

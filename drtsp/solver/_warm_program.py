@@ -6,7 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from drtsp.solver._highs import new_highs
+from drtsp.solver._highs import FEASIBLE_POINT, new_highs, status_of
 from drtsp.solver._options import Deadline
 from drtsp.solver._outcome import Status
 from drtsp.solver._program import ProgramSolution
@@ -14,14 +14,7 @@ from drtsp.solver._program import ProgramSolution
 # Opaque outside this module.
 Basis = Any
 
-_STATUSES = {
-    highspy.HighsModelStatus.kOptimal: Status.OPTIMAL,
-    highspy.HighsModelStatus.kInfeasible: Status.INFEASIBLE,
-    highspy.HighsModelStatus.kUnbounded: Status.UNBOUNDED,
-    highspy.HighsModelStatus.kTimeLimit: Status.TIME_LIMIT,
-}
 _DEVEX = 1
-_FEASIBLE_POINT = 2
 
 
 class RefusedRowError(Exception):
@@ -97,11 +90,11 @@ class WarmProgram:
         highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
         highs.setOptionValue("time_limit", deadline.remaining)
         highs.run()
-        status, info = _STATUSES.get(highs.getModelStatus(), Status.FAILED), highs.getInfo()
+        status, info = status_of(highs), highs.getInfo()
         if status not in (Status.OPTIMAL, Status.TIME_LIMIT):
             return ProgramSolution(status)
         bound = info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf
-        if info.primal_solution_status != _FEASIBLE_POINT:
+        if info.primal_solution_status != FEASIBLE_POINT:
             return ProgramSolution(Status.TIME_LIMIT, bound=bound)
         values = np.array(highs.getSolution().col_value)
         return ProgramSolution(status, info.objective_function_value, bound, values)
@@ -112,4 +105,4 @@ class WarmProgram:
         # HiGHS counts its limit over every run of one object.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
         self._highs.run()
-        return _STATUSES.get(self._highs.getModelStatus(), Status.FAILED)
+        return status_of(self._highs)
