@@ -8,11 +8,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drtsp._errors import InputError
+from drtsp._errors import InputError, warn
 from drtsp._intervals import mean_interval
 from drtsp._risk import MEAN, CVaR, checked_risk, probabilities, risk_value
 from drtsp._twostage.assessment import check_decision, realised_costs, recourse_table, worst_case_of
 from drtsp._twostage.modelling.declaration import Declaration, Uncertain, declare
+from drtsp._twostage.no_effect import unused_arguments, unused_solver
 from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.progress import ProgressPrinter
 from drtsp._twostage.results import Evaluation, Result, WorstCase, attach_recourse
@@ -141,7 +142,9 @@ def reformulate(
     9.0  <=  first_stage[order] + recourse[0,rush]
     """
     declaration = declare(model, first_stage, uncertain, pieces, weighted=weights is not None)
-    return pyomo_form(declaration.problem(theta, norm, integral, weights, risk))
+    problem = declaration.problem(theta, norm, integral, weights, risk)
+    _warn_of(unused_arguments(problem))
+    return pyomo_form(problem)
 
 
 def worst_case(
@@ -170,7 +173,9 @@ def worst_case(
     declaration = declare(model, first_stage, uncertain, pieces, weighted=weights is not None)
     check_decision(declaration.form, x := declaration.decision())
     limit = SolverOptions(time_limit=time_limit).time_limit
-    worst = worst_case_of(declaration.problem(theta, norm, weights=weights, risk=risk), x, limit)
+    problem = declaration.problem(theta, norm, weights=weights, risk=risk)
+    _warn_of(unused_arguments(problem))
+    worst = worst_case_of(problem, x, limit)
     attach_recourse(worst, _table_maker(declaration, x, worst.points))
     return worst
 
@@ -206,13 +211,21 @@ def evaluate(
     costs, counted = realised_costs(form, x, samples), probability > 0
     scores = risk_value(MEAN, costs, probability) * form.unit, math.nan, math.nan
     # Scenarios of unequal weight are no random sample, so they give no interval.
-    if np.isfinite(costs[counted]).all() and not np.ptp(probability[counted]):
+    if np.ptp(probability[counted]):
+        if confidence != 0.95:
+            warn("confidence has no effect: samples of unequal weight give no interval")
+    elif np.isfinite(costs[counted]).all():
         scores = mean_interval(costs[counted] * form.unit, confidence)
     infeasible = np.flatnonzero(counted & (costs == math.inf)).tolist()
     value = risk_value(measure, costs, probability) * form.unit
     evaluation = Evaluation(*scores, costs * form.unit, infeasible, value)
     attach_recourse(evaluation, _table_maker(declaration, x, samples))
     return evaluation
+
+
+def _warn_of(unused: Mapping[str, str]) -> None:
+    for argument, reason in unused.items():
+        warn(f"{argument} has no effect: {reason}")
 
 
 def _table_maker(declaration: Declaration, x: np.ndarray, points: np.ndarray) -> Callable[[], Any]:
@@ -228,6 +241,7 @@ def _solve_and_load(
 ) -> Result:
     if options.name != "highs":
         require_solver(options.name)
+    _warn_of(unused_arguments(problem) | unused_solver(problem, options))
     printer = ProgressPrinter(maximise=problem.form.unit < 0) if options.tee else None
     result = solve_problem(problem, method, options, printer)
     if printer:

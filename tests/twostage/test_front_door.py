@@ -47,10 +47,10 @@ def test_a_slice_is_labelled_by_its_open_indices(kind):
 @pytest.mark.parametrize("method", ["auto", "exact", "literal"])
 def test_a_model_without_uncertainty_is_solved_as_it_stands(method):
     m = shop()
-    result = drtsp.solve(m, m.x, [], 1, method=method)
+    result = drtsp.solve(m, m.x, [], 0, method=method)
     assert (result.objective, result.exact) == (pytest.approx(5), True)
     assert drtsp.evaluate(m, m.x, []).mean == pytest.approx(5)
-    assert drtsp.worst_case(m, m.x, [], 1).objective == pytest.approx(5)
+    assert drtsp.worst_case(m, m.x, [], 0).objective == pytest.approx(5)
 
 
 def test_a_solver_object_and_options_are_used():
@@ -60,6 +60,19 @@ def test_a_solver_object_and_options_are_used():
     assert drtsp.solve(*arguments, options={"presolve": "off"}).objective == pytest.approx(43 / 3)
     with pytest.raises(drtsp.InputError, match="presolv"):
         drtsp.solve(*arguments, options={"presolv": "off"})
+
+
+def test_both_solves_take_solver_options_and_a_keyword_overrides_them():
+    m, stopped = shop(), drtsp.solver.SolverOptions(time_limit=0)
+    demand = drtsp.Continuous(m.d, DEMANDS)
+    assert drtsp.solve(m, m.x, demand, 1, solver=stopped).status == "time_limit"
+    result = drtsp.solve(m, m.x, demand, 1, solver=stopped, time_limit=60)
+    assert result.objective == pytest.approx(43 / 3)
+    m.meet.deactivate()
+    arguments = m, [0, 2 * (m.d - m.x)], demand, 1
+    m.cost.set_value(m.x)
+    assert drtsp.solve_piecewise(*arguments, solver=stopped).status == "time_limit"
+    assert drtsp.solve_piecewise(*arguments, solver=None).objective == pytest.approx(43 / 3)
 
 
 def test_tee_prints_values_in_the_sense_of_the_model(capfd):

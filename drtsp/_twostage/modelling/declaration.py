@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drtsp._errors import InputError
+from drtsp._errors import InputError, warn
 from drtsp._risk import CVaR
 from drtsp._twostage.ball import ParameterSupport
 from drtsp._twostage.form import StandardForm
@@ -101,16 +100,12 @@ def declare(
     uses = np.split(form.in_use, np.cumsum([len(members) for members in groups], dtype=int))
     for each, used in zip(declared, uses, strict=False):
         if not used.any():
-            warnings.warn(
+            warn(
                 f"the uncertain '{name_of(each.parameter)}' is in no active constraint or "
-                "objective of this model; was its value() used in place of the parameter?",
-                stacklevel=3,
+                "objective of this model; was its value() used in place of the parameter?"
             )
     if not weighted and (column := _unused_weights(declared, groups)):
-        warnings.warn(
-            f"the column {column!r} is not used, so every row counts equally; pass it as weights=",
-            stacklevel=3,
-        )
+        warn(f"the column {column!r} is not used, so every row counts equally; pass it as weights=")
     return Declaration(form, support, np.hstack(tables), variables, pieces is not None)
 
 
