@@ -14,14 +14,15 @@ from drtsp.facility._samples import Samples, mean_demand
 
 @dataclass(frozen=True)
 class Support:
-    """What the data can never leave, as the paper's Section 5 advises. The default is no limit.
+    """Limits that the worst case must respect (the paper's Section 5). The default is no limit.
 
     Args:
         availability: keep availability within [0, 1] in Models (12), (22) and (23).
         demand: the least and the greatest possible demand, in Models (12), (16) and (30).
 
-    >>> Support(availability=True, demand=(0.05, 1.0)).demand
-    (0.05, 1.0)
+    Examples:
+        >>> Support(availability=True, demand=(0.05, 1.0)).demand
+        (0.05, 1.0)
     """
 
     availability: bool = False
@@ -32,8 +33,8 @@ class Support:
 class AmbiguitySet:
     """Every sample may move a distance of `theta` in the `norm`-norm, within the support.
 
-    Where a model does not move demand, `fixed_demand` says at what it stays. `risk` is the
-    measure whose worst case over the ball counts.
+    This set is also called the ball. In a model with fixed demand, `fixed_demand` says whether
+    that is the mean or each sample's own. The objective is the worst value of `risk` over the set.
     """
 
     theta: float
@@ -69,7 +70,8 @@ def supported(availability: np.ndarray, ball: AmbiguitySet) -> np.ndarray:
 def openable_sites(instance: Instance, samples: Samples, ball: AmbiguitySet) -> np.ndarray:
     """(S,) booleans: the sites that Models (12), (22) and (23) can open.
 
-    Without a support, y ≤ (δ − θ)x has no solution y ≥ 0 at an open site with δ < θ.
+    Without a support, a site's availability δ can fall to δ − θ < 0. Its shipments y ≥ 0 then
+    cannot meet y ≤ (δ − θ)x unless the site is closed.
     """
     if ball.support.availability:
         return np.ones(len(instance.sites), dtype=bool)

@@ -8,7 +8,7 @@ import numpy as np
 from drtsp._risk import tail_mean
 from drtsp.facility._flows import Shipments, shipments
 from drtsp.facility._instance import Instance, site_mask
-from drtsp.facility._samples import Samples
+from drtsp.facility._samples import Samples, aligned
 
 TAIL_SHARE = 0.05
 # A smaller share of a customer's demand is rounding, and no flow.
@@ -81,7 +81,7 @@ class Explanation:
 
 def explain(instance: Instance, samples: Samples, open_sites: Iterable[object]) -> Explanation:
     """It ships the samples once with all the open sites, and once without each of them."""
-    is_open = site_mask(instance, open_sites)
+    samples, is_open = aligned(instance, samples), site_mask(instance, open_sites)
     opened = np.flatnonzero(is_open)
     # The columns of the (T, K + 1) tables below: the K open sites, then the emergency facility.
     sources = [*(instance.sites[site] for site in opened), None]

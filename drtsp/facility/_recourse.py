@@ -6,19 +6,28 @@ import numpy as np
 
 from drtsp.facility._flows import shipments
 from drtsp.facility._instance import Instance, can_fill, site_mask, useful_unit_cost
-from drtsp.facility._samples import Samples, check_shapes
+from drtsp.facility._samples import Samples, aligned
 
 
 def realised_costs(
     instance: Instance, samples: Samples, open_sites: Iterable[object]
 ) -> np.ndarray:
-    """(N,) fixed plus shipping cost of the open sites in each sample.
+    """What the open sites cost in each sample: their fixed costs plus the cheapest shipping.
 
-    >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]], emergency_cost=10)
-    >>> realised_costs(instance, Samples([[1, 1], [0, 1]], [[1, 1], [1, 1]]), ["a"]).tolist()
-    [8.0, 25.0]
+    Args:
+        instance: the sites, customers and costs.
+        samples: the observations to evaluate on, such as test samples or a worst case.
+        open_sites: the ids of the sites that are built.
+
+    Returns:
+        (N,) costs, in the order of the samples.
+
+    Examples:
+        >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]], emergency_cost=10)
+        >>> realised_costs(instance, Samples([[1, 1], [0, 1]], [[1, 1], [1, 1]]), ["a"]).tolist()
+        [8.0, 25.0]
     """
-    check_shapes(instance, samples)
+    samples = aligned(instance, samples)
     is_open = site_mask(instance, open_sites)
     if can_fill(instance.capacity[is_open], samples.demand):
         shipped = shipments(instance, samples, is_open)

@@ -27,10 +27,12 @@ class Rules:
         budget: the most that the fixed costs may add up to.
         groups: (ids, min, max) triples: how many of those sites open.
 
-    >>> from drtsp.facility import Samples, solve
-    >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
-    >>> solve(30, instance, Samples([[1, 1]], [[1, 1]]), 0, rules=Rules(excluded=["a"])).open_sites
-    ('b',)
+    Examples:
+        >>> from drtsp.facility import Samples, solve
+        >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
+        >>> rules = Rules(excluded=["a"])
+        >>> solve(30, instance, Samples([[1, 1]], [[1, 1]]), 0, rules=rules).open_sites
+        ('b',)
     """
 
     required: Sequence[object] = ()

@@ -19,9 +19,9 @@ from drtsp.facility._models import model_numbered
 from drtsp.facility._models.components import add_rules
 from drtsp.facility._no_effect import unused_arguments, unused_solver_settings, warn_of_unused
 from drtsp.facility._rules import Constraints, Rules, allowed_sets
-from drtsp.facility._samples import Samples, check_shapes, possible
+from drtsp.facility._samples import Samples, aligned, labelled_like, possible
 from drtsp.facility._solution import Solution
-from drtsp.solver._options import Deadline, SolverOptions
+from drtsp.solver._options import Deadline, solver_options
 from drtsp.solver._outcome import Status, Watcher
 
 
@@ -40,17 +40,35 @@ def build(
 ) -> Any:
     """The paper's model of that number as a Pyomo model, to extend, solve or export.
 
-    Its components are `open[site]`, `assign[scenario, customer, site]`,
-    `emergency[scenario, customer]`, `served_once`, `available` and the objective `total_cost`;
-    with capacities `within_capacity`, and with rules `rules`. The arguments are those of `solve`.
+    Args:
+        model: the model's number in the paper: 12, 16, 22, 23, 30 or 42.
+        instance: the sites, customers and costs.
+        samples: the training samples.
+        theta: the radius θ: how far each sample may move. At 0 none moves.
+        norm: p, for Models (16) and (42), whose defaults are 2 and 1. The others fix their own.
+        support: limits that availability and demand never leave; none by default.
+        fixed_demand: in Models (22), (23) and (42), every sample has the "mean" demand, or keeps
+            its "observed" one.
+        risk: the measure of the shipping cost, such as `drtsp.CVaR(0.9)`; the mean by default.
+        rules: which sets of sites may be built; any by default.
+        constraints: a function that adds linear constraints on `open[site]` to the Pyomo model
+            it is given, which also has `sites`, `customers` and `building_cost`.
 
-    >>> from drtsp.solver import solve_model
-    >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
-    >>> pyomo_model = build(30, instance, Samples([[1, 1]], [[1, 1]]), theta=0.5)
-    >>> pyomo_model.open["a"].fix(0)
-    >>> solve_model(pyomo_model).objective
-    11.5
+    Returns:
+        An unsolved `ConcreteModel`. Its components are `open[site]`,
+            `assign[scenario, customer, site]`, `emergency[scenario, customer]`, `served_once`,
+            `available` and the objective `total_cost`. Capacities add `within_capacity`, and rules
+            add `rules`.
+
+    Examples:
+        >>> from drtsp.solver import solve_model
+        >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
+        >>> pyomo_model = build(30, instance, Samples([[1, 1]], [[1, 1]]), theta=0.5)
+        >>> pyomo_model.open["a"].fix(0)
+        >>> solve_model(pyomo_model).objective
+        11.5
     """
+    samples = aligned(instance, samples)
     ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand, risk)
     samples = possible(samples)
     check_literal_size(model, instance, len(samples), ball)
@@ -82,35 +100,50 @@ def solve(
 ) -> Solution:
     """Choose the sites with the least worst-case expected cost.
 
+    An argument that has no effect on the model or the method gives an `InputWarning`.
+
     Args:
-        model: the model's number in the paper.
+        model: the model's number in the paper: 12, 16, 22, 23, 30 or 42.
+        instance: the sites, customers and costs.
+        samples: the training samples.
+        theta: the radius θ: how far each sample may move. At 0 none moves.
         norm: p, for Models (16) and (42), whose defaults are 2 and 1. The others fix their own.
+        support: limits that availability and demand never leave; none by default.
         fixed_demand: in Models (22), (23) and (42), every sample has the "mean" demand, or keeps
             its "observed" one.
         risk: the measure of the shipping cost, such as `drtsp.CVaR(0.9)`; the mean by default.
-        rules: which sets of sites may be built. If none may, the status is "infeasible", and
-            the note names the rules in conflict.
+        rules: which sets of sites may be built; any by default.
         constraints: a function that adds linear constraints on `open[site]` to the Pyomo model
             it is given, which also has `sites`, `customers` and `building_cost`.
-        method: "auto" is the decomposition; "literal" solves the Pyomo model as printed.
-        watch: called now and then by "auto" with the best objective and the bound.
+        method: "auto" is our branch and cut, which always runs on HiGHS. "literal" hands the
+            model that `build` gives to the solver.
+        solver: for "literal", a name that Pyomo's `SolverFactory` knows, or a solver object;
+            HiGHS by default. A `SolverOptions` holds this and the next four arguments in one.
+        time_limit: in seconds.
+        gap: the relative gap that counts as optimal.
+        options: for "literal", the solver's own options.
+        tee: for "literal", print the solver's log.
+        watch: for "auto", a function that is called now and then with the best objective and the
+            bound, such as `print`.
 
-    >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
-    >>> print(solve(30, instance, Samples([[1, 1]], [[1, 1]]), theta=0.5))
-    optimal: cost 9.5 (bound 9.5), build a
+    Returns:
+        The best sites found, with their cost and a lower bound. If the rules allow no set of
+            sites, the status is "infeasible" and the note names the rules in conflict.
+
+    Examples:
+        >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
+        >>> print(solve(30, instance, Samples([[1, 1]], [[1, 1]]), theta=0.5))
+        optimal: cost 9.5 (bound 9.5), build a
     """
     if method not in ("auto", "literal"):
         raise InputError(f"method must be 'auto' or 'literal', not {method!r}")
-    settings = (
-        solver
-        if isinstance(solver, SolverOptions)
-        else SolverOptions(solver or "highs", time_limit, gap, options or {}, tee)
-    )
+    settings = solver_options(solver, time_limit, gap, options, tee)
     warn_of_unused(unused_solver_settings(method, settings))
     if watch and method == "literal":
         warn_of_unused({"watch": "method 'literal' does not call it; tee=True prints the log"})
     deadline = Deadline(settings.time_limit)
     definition = model_numbered(model)
+    samples = aligned(instance, samples)
     ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand, risk)
     samples = possible(samples)
     openable = definition.openable(instance, samples, ball)
@@ -146,15 +179,31 @@ def worst_case(
 ) -> Samples:
     """The worst-case distribution for the open sites: each sample, moved to where it costs most.
 
-    It keeps the weights, and is the worst for every risk measure. That measure of `realised_costs`
-    over it is the model's objective at those sites.
+    It is the worst for every risk measure. That measure of `realised_costs` over it is the
+    model's objective at those sites.
 
-    >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
-    >>> worst = worst_case(12, instance, Samples([[1, 1]], [[1, 1]]), 0.25, ["a"])
-    >>> worst.up.tolist(), worst.demand.tolist()
-    ([[0.75, 1.0]], [[1.25, 1.25]])
+    Args:
+        model: the model's number in the paper: 12, 16, 22, 23, 30 or 42.
+        instance: the sites, customers and costs.
+        samples: the training samples.
+        theta: the radius θ: how far each sample may move. At 0 none moves.
+        open_sites: the ids of the sites that are built.
+        norm: p, for Models (16) and (42), whose defaults are 2 and 1. The others fix their own.
+        support: limits that availability and demand never leave; none by default.
+        fixed_demand: in Models (22), (23) and (42), every sample has the "mean" demand, or keeps
+            its "observed" one.
+
+    Returns:
+        The moved samples with their weights, and with their columns in the instance's order.
+
+    Examples:
+        >>> instance = Instance(["a", "b"], [5, 7], [[0, 3], [3, 0]])
+        >>> worst = worst_case(12, instance, Samples([[1, 1]], [[1, 1]]), 0.25, ["a"])
+        >>> worst.up.tolist(), worst.demand.tolist()
+        ([[0.75, 1.0]], [[1.25, 1.25]])
     """
     definition = model_numbered(model)
+    samples = aligned(instance, samples)
     ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand)
     is_open = site_mask(instance, open_sites)
     if (barred := is_open & ~definition.openable(instance, possible(samples), ball)).any():
@@ -166,7 +215,7 @@ def worst_case(
     moved = definition.worst_case(instance, possible(samples), ball, is_open)
     up, demand, counts = samples.up.copy(), samples.demand.copy(), samples.probability > 0
     up[counts], demand[counts] = moved.up, moved.demand
-    return Samples(up, demand, samples.weights)
+    return labelled_like(samples, Samples(up, demand, samples.weights))
 
 
 def ball_for(
@@ -205,7 +254,7 @@ def check_model(model: int, instance: Instance, samples: Samples, ball: Ambiguit
 
 
 def check_training_samples(instance: Instance, samples: Samples, support: Support) -> None:
-    check_shapes(instance, samples)
+    """Refuse samples outside the support. Their columns must be in the instance's order."""
     if not len(samples):
         raise InputError("there are no training samples")
     low, high = support.demand
