@@ -12,14 +12,18 @@ from drtsp._errors import InputError
 
 @dataclass(frozen=True)
 class CVaR:
-    """Minimise (1 − weight) × the mean cost + weight × the mean of its dearest 1 − level.
+    """A risk measure: (1 − weight) × the mean cost + weight × the conditional value at risk.
+
+    The conditional value at risk is the mean cost in the worst 1 − level of the probability. For a
+    model that maximises, the worst values are the lowest.
 
     Args:
-        level: from 0 to below 1; at 0.9 the tail is the dearest tenth of the probability.
-        weight: from 0 to 1.
+        level: from 0 to below 1. At 0.9 the tail is the worst tenth of the probability.
+        weight: from 0, the mean alone, to 1, the tail alone.
 
-    >>> CVaR(0.9, weight=0.5)
-    CVaR(level=0.9, weight=0.5)
+    Examples:
+        >>> CVaR(0.9, weight=0.5)
+        CVaR(level=0.9, weight=0.5)
     """
 
     level: float

@@ -1,4 +1,4 @@
-"""The entry points for Pyomo models. docs/reference-general.md describes every argument."""
+"""The entry points for Pyomo models."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -47,34 +47,48 @@ def solve(
     recourse. The decision is loaded into it, and nothing else changes.
 
     Args:
-        model: a Pyomo `ConcreteModel`.
-        first_stage: variables, their members, slices or blocks.
-        uncertain: `Continuous` and `Binary` declarations; an empty list for a certain model.
-        theta: the radius, 0 or more.
-        norm: p, from 1 to `math.inf`.
+        model: a Pyomo `ConcreteModel` of one scenario.
+        first_stage: the variables that are decided before the parameters are known, as variables,
+            their members, slices or blocks. All other variables are the recourse.
+        uncertain: `Continuous` and `Binary` declarations, which hold the samples. Row j of each
+            belongs to the same observation. An empty list takes the model as it stands.
+        theta: the radius θ, 0 or more, which is how far each sample may move. 0 gives the sample
+            average.
+        norm: the p of the p-norm that measures that distance, from 1 to `math.inf`.
         method: "auto" solves the paper's reformulation, and adds a lower bound where that is not
-            exact. "exact" then also closes the gap. "literal" solves the whole model that
-            `reformulate` gives.
-        integral: declares that the polyhedron of Theorem 4(ii) or 5 is integral.
-        solver: a name that Pyomo's `SolverFactory` knows, or a solver object.
-        time_limit: in seconds.
-        gap: the relative gap that counts as closed.
-        weights: one for each sample, in any scale. A sample of weight 0 is as if absent.
-        risk: a `CVaR` to minimise in place of the mean.
-        options: the solver's own options.
+            exact. "exact" then also works to close the gap. "literal" is "auto" with the
+            reformulation built whole in Pyomo, as `reformulate` gives it.
+        integral: declares that the worst case over binary cost parameters is no worse if they may
+            take values between 0 and 1, which is the integrality condition of Theorems 4(ii) and 5.
+            It is not checked, so a false declaration gives a false `exact`.
+        solver: a name that Pyomo's `SolverFactory` knows, a solver object, or a
+            `drtsp.solver.SolverOptions`. `time_limit`, `gap` and `tee` replace the fields of the
+            last where they differ from their defaults, and `options` are merged into it. Continuous
+            programs with cones and the search for worst points always use HiGHS.
+        time_limit: in seconds, or None for no limit. At the limit, the best decision and bound so
+            far are returned.
+        gap: the relative gap between objective and bound that counts as closed.
+        weights: one number for each sample, 0 or more, in any scale; equal if None. A sample of
+            weight 0 is as if absent.
+        risk: a `CVaR` to use in place of the mean.
+        options: the solver's own options, such as `{"presolve": "off"}`.
         tee: print the solver's log, and the objective, bound and gap as they change.
 
-    >>> import drtsp, pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.demand = pyo.Param(mutable=True)
-    >>> model.order = pyo.Var(bounds=(0, None))
-    >>> model.rush = pyo.Var(bounds=(0, None))
-    >>> model.meet = pyo.Constraint(expr=model.order + model.rush >= model.demand)
-    >>> model.cost = pyo.Objective(expr=model.order + 2 * model.rush)
-    >>> demand = drtsp.Continuous(model.demand, [8, 10, 15])
-    >>> result = drtsp.solve(model, [model.order], [demand], theta=1)
-    >>> round(result.objective, 2), result.exact, model.order.value
-    (14.33, True, 11.0)
+    Returns:
+        The decision, its worst-case objective, a bound on the optimum, and whether it is exact.
+
+    Examples:
+        >>> import drtsp, pyomo.environ as pyo
+        >>> model = pyo.ConcreteModel()
+        >>> model.demand = pyo.Param(mutable=True)
+        >>> model.order = pyo.Var(bounds=(0, None))
+        >>> model.rush = pyo.Var(bounds=(0, None))
+        >>> model.meet = pyo.Constraint(expr=model.order + model.rush >= model.demand)
+        >>> model.cost = pyo.Objective(expr=model.order + 2 * model.rush)
+        >>> demand = drtsp.Continuous(model.demand, [8, 10, 15])
+        >>> result = drtsp.solve(model, [model.order], [demand], theta=1)
+        >>> round(result.objective, 2), result.exact, model.order.value
+        (14.33, True, 11.0)
     """
     declaration = declare(model, first_stage, uncertain, weighted=weights is not None)
     problem = declaration.problem(theta, norm, integral, weights, risk)
@@ -99,17 +113,43 @@ def solve_piecewise(
 ) -> Result:
     """Minimise the model's objective, if it has one, plus the worst expected maximum of `pieces`.
 
-    Every variable is in the first stage. Each piece is affine in the variables and in the
-    uncertain parameters. (21) and (40) are exact under every norm.
+    Every variable is in the first stage, and the decision is loaded into the model. The
+    reformulations, (21) and (40) in the paper, are exact under every norm.
 
-    >>> import drtsp, pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.demand = pyo.Param(mutable=True)
-    >>> model.order = pyo.Var()
-    >>> pieces = [model.order - model.demand, model.demand - model.order]
-    >>> demand = drtsp.Continuous(model.demand, [8, 10, 15])
-    >>> round(drtsp.solve_piecewise(model, pieces, [demand], theta=1).objective, 2)
-    3.33
+    Args:
+        model: a Pyomo `ConcreteModel`. Its objective, if it has one, must be minimised.
+        pieces: Pyomo expressions whose maximum is the loss. Each is affine in the variables, and
+            affine in the uncertain parameters.
+        uncertain: `Continuous` and `Binary` declarations, which hold the samples. Row j of each
+            belongs to the same observation. An empty list takes the model as it stands.
+        theta: the radius θ, 0 or more, which is how far each sample may move. 0 gives the sample
+            average.
+        norm: the p of the p-norm that measures that distance, from 1 to `math.inf`.
+        solver: a name that Pyomo's `SolverFactory` knows, a solver object, or a
+            `drtsp.solver.SolverOptions`. `time_limit`, `gap` and `tee` replace the fields of the
+            last where they differ from their defaults, and `options` are merged into it. Continuous
+            programs with cones and the search for worst points always use HiGHS.
+        time_limit: in seconds, or None for no limit. At the limit, the best decision and bound so
+            far are returned.
+        gap: the relative gap between objective and bound that counts as closed.
+        weights: one number for each sample, 0 or more, in any scale; equal if None. A sample of
+            weight 0 is as if absent.
+        risk: a `CVaR` to use in place of the mean.
+        options: the solver's own options, such as `{"presolve": "off"}`.
+        tee: print the solver's log, and the objective, bound and gap as they change.
+
+    Returns:
+        The decision, its worst-case objective, a bound on the optimum, and whether it is exact.
+
+    Examples:
+        >>> import drtsp, pyomo.environ as pyo
+        >>> model = pyo.ConcreteModel()
+        >>> model.demand = pyo.Param(mutable=True)
+        >>> model.order = pyo.Var()
+        >>> pieces = [model.order - model.demand, model.demand - model.order]
+        >>> demand = drtsp.Continuous(model.demand, [8, 10, 15])
+        >>> round(drtsp.solve_piecewise(model, pieces, [demand], theta=1).objective, 2)
+        3.33
     """
     declaration = declare(model, model, uncertain, pieces, weighted=weights is not None)
     problem = declaration.problem(theta, norm, weights=weights, risk=risk)
@@ -129,17 +169,38 @@ def reformulate(
     weights: ArrayLike | None = None,
     risk: CVaR | None = None,
 ) -> Any:
-    """The reformulation that `solve` chooses, as a new Pyomo model. Its `doc` says if it is exact.
+    """Build the reformulation that `solve` chooses, without solving it.
 
-    >>> import drtsp, pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.demand = pyo.Param(mutable=True)
-    >>> model.order, model.rush = pyo.Var(), pyo.Var(bounds=(0, None))
-    >>> model.meet = pyo.Constraint(expr=model.order + model.rush >= model.demand)
-    >>> model.cost = pyo.Objective(expr=model.order + 2 * model.rush)
-    >>> robust = drtsp.reformulate(model, model.order, drtsp.Continuous(model.demand, [8]), 1)
-    >>> print(robust.recourse_constraint[0, "meet"].expr)
-    9.0  <=  first_stage[order] + recourse[0,rush]
+    Args:
+        model: a Pyomo `ConcreteModel` of one scenario.
+        first_stage: the variables that are decided before the parameters are known, as variables,
+            their members, slices or blocks. All other variables are the recourse.
+        uncertain: `Continuous` and `Binary` declarations, which hold the samples. Row j of each
+            belongs to the same observation. An empty list takes the model as it stands.
+        theta: the radius θ, 0 or more, which is how far each sample may move. 0 gives the sample
+            average.
+        norm: the p of the p-norm that measures that distance, from 1 to `math.inf`.
+        integral: declares that the worst case over binary cost parameters is no worse if they may
+            take values between 0 and 1, which is the integrality condition of Theorems 4(ii) and 5.
+            It is not checked, so a false declaration gives a false `exact`.
+        pieces: the pieces given to `solve_piecewise`, for a problem of that kind.
+        weights: one number for each sample, 0 or more, in any scale; equal if None. A sample of
+            weight 0 is as if absent.
+        risk: a `CVaR` to use in place of the mean.
+
+    Returns:
+        A new Pyomo model. Its `doc` names the reformulation, and says whether it is exact.
+
+    Examples:
+        >>> import drtsp, pyomo.environ as pyo
+        >>> model = pyo.ConcreteModel()
+        >>> model.demand = pyo.Param(mutable=True)
+        >>> model.order, model.rush = pyo.Var(), pyo.Var(bounds=(0, None))
+        >>> model.meet = pyo.Constraint(expr=model.order + model.rush >= model.demand)
+        >>> model.cost = pyo.Objective(expr=model.order + 2 * model.rush)
+        >>> robust = drtsp.reformulate(model, model.order, drtsp.Continuous(model.demand, [8]), 1)
+        >>> print(robust.recourse_constraint[0, "meet"].expr)
+        9.0  <=  first_stage[order] + recourse[0,rush]
     """
     declaration = declare(model, first_stage, uncertain, pieces, weighted=weights is not None)
     problem = declaration.problem(theta, norm, integral, weights, risk)
@@ -161,14 +222,35 @@ def worst_case(
 ) -> WorstCase:
     """The worst distribution, and its expected cost, for the decision that the model holds.
 
-    >>> import drtsp, pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.demand, model.order = pyo.Param(mutable=True), pyo.Var(initialize=9)
-    >>> pieces = [model.order - model.demand, model.demand - model.order]
-    >>> demand = drtsp.Continuous(model.demand, [8, 12])
-    >>> worst = drtsp.worst_case(model, model.order, demand, theta=1, pieces=pieces)
-    >>> worst.objective, worst.points.tolist()
-    (3.0, [[7.0], [13.0]])
+    Args:
+        model: a Pyomo `ConcreteModel` of one scenario, whose first-stage variables hold the
+            decision.
+        first_stage: the variables that are decided before the parameters are known, as variables,
+            their members, slices or blocks. All other variables are the recourse.
+        uncertain: `Continuous` and `Binary` declarations, which hold the samples. Row j of each
+            belongs to the same observation. An empty list takes the model as it stands.
+        theta: the radius θ, 0 or more, which is how far each sample may move. 0 gives the sample
+            average.
+        norm: the p of the p-norm that measures that distance, from 1 to `math.inf`.
+        pieces: the pieces given to `solve_piecewise`, for a problem of that kind.
+        time_limit: in seconds, or None for no limit. A first local search always finishes, so there
+            is always a distribution to return.
+        weights: one number for each sample, 0 or more, in any scale; equal if None. A sample of
+            weight 0 is as if absent.
+        risk: a `CVaR` to use in place of the mean.
+
+    Returns:
+        The worst point found around each sample, their costs, and a bound on the worst case.
+
+    Examples:
+        >>> import drtsp, pyomo.environ as pyo
+        >>> model = pyo.ConcreteModel()
+        >>> model.demand, model.order = pyo.Param(mutable=True), pyo.Var(initialize=9)
+        >>> pieces = [model.order - model.demand, model.demand - model.order]
+        >>> demand = drtsp.Continuous(model.demand, [8, 12])
+        >>> worst = drtsp.worst_case(model, model.order, demand, theta=1, pieces=pieces)
+        >>> worst.objective, worst.points.tolist()
+        (3.0, [[7.0], [13.0]])
     """
     declaration = declare(model, first_stage, uncertain, pieces, weighted=weights is not None)
     check_decision(declaration.form, x := declaration.decision())
@@ -192,14 +274,31 @@ def evaluate(
 ) -> Evaluation:
     """The cost, on the samples in `uncertain`, of the decision that the model holds.
 
-    >>> import drtsp, pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.demand, model.order = pyo.Param(mutable=True), pyo.Var(initialize=9)
-    >>> model.meet = pyo.Constraint(expr=model.order >= model.demand)
-    >>> model.cost = pyo.Objective(expr=2 * model.order)
-    >>> test = drtsp.evaluate(model, model.order, drtsp.Continuous(model.demand, [8, 12, 9]))
-    >>> test.costs.tolist(), test.mean, test.infeasible
-    ([18.0, inf, 18.0], inf, [1])
+    Args:
+        model: a Pyomo `ConcreteModel` of one scenario, whose first-stage variables hold the
+            decision.
+        first_stage: the variables that are decided before the parameters are known, as variables,
+            their members, slices or blocks. All other variables are the recourse.
+        uncertain: `Continuous` and `Binary` declarations, which hold the test samples. Their
+            `support` and `scale` are not used.
+        pieces: the pieces given to `solve_piecewise`, for a problem of that kind.
+        confidence: the level of the interval around the mean, between 0 and 1.
+        weights: one number for each sample, 0 or more, in any scale; equal if None. A sample of
+            weight 0 is as if absent.
+        risk: a `CVaR` to report beside the mean.
+
+    Returns:
+        The cost in each sample, their mean, and a confidence interval for it.
+
+    Examples:
+        >>> import drtsp, pyomo.environ as pyo
+        >>> model = pyo.ConcreteModel()
+        >>> model.demand, model.order = pyo.Param(mutable=True), pyo.Var(initialize=9)
+        >>> model.meet = pyo.Constraint(expr=model.order >= model.demand)
+        >>> model.cost = pyo.Objective(expr=2 * model.order)
+        >>> test = drtsp.evaluate(model, model.order, drtsp.Continuous(model.demand, [8, 12, 9]))
+        >>> test.costs.tolist(), test.mean, test.infeasible
+        ([18.0, inf, 18.0], inf, [1])
     """
     if not 0 < confidence < 1:
         raise InputError(f"confidence must be between 0 and 1, not {confidence}")

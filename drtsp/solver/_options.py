@@ -16,13 +16,15 @@ class SolverOptions:
 
     Args:
         name: a name that Pyomo's `SolverFactory` knows, or a solver object that it made.
-        time_limit: in seconds.
-        gap: the relative gap that counts as optimal.
-        options: the solver's own options, under its own names.
+        time_limit: in seconds, or None for no limit.
+        gap: the relative gap that counts as optimal, from 0 to below 1.
+        options: the solver's own options, under its own names. Its time limit and gap are refused
+            here, as they have the fields above.
         tee: print the solver's log.
 
-    >>> SolverOptions(time_limit=60).gap
-    1e-06
+    Examples:
+        >>> SolverOptions(time_limit=60).gap
+        1e-06
     """
 
     name: Any = "highs"
@@ -59,7 +61,11 @@ class SolverOptions:
             as_highs_takes(chosen)
 
     def chosen(self) -> dict[str, Any]:
-        """`options`, on top of those of a solver object that `gap` and `time_limit` leave."""
+        """The options to pass on: a solver object's own, overridden by `options`.
+
+        Returns:
+            Values by name, without the object's gap, or its time limit if `time_limit` is set.
+        """
         own = {} if isinstance(self.name, str) else self.name.options
         return {
             option: value

@@ -12,8 +12,16 @@ Watcher = Callable[[float, float], None]
 class Status(StrEnum):
     """How a solve ended. Members equal their text.
 
-    >>> Status.TIME_LIMIT == "time_limit"
-    True
+    Attributes:
+        OPTIMAL: the method ran to its end.
+        TIME_LIMIT: the time ran out, with or without a solution.
+        INFEASIBLE: it is proved that there is no solution.
+        UNBOUNDED: it is proved that the objective can improve without limit.
+        FAILED: any other ending, such as numerical trouble.
+
+    Examples:
+        >>> Status.TIME_LIMIT == "time_limit"
+        True
     """
 
     OPTIMAL = "optimal"
@@ -25,10 +33,17 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Outcome:
-    """A status, the incumbent's objective and the proved bound; NaN where there is none.
+    """The answer of `solve_model`.
 
-    >>> Outcome(Status.INFEASIBLE).has_solution
-    False
+    Attributes:
+        status: how the solve ended.
+        objective: the value of the best solution found, or NaN if there is none.
+        bound: the proved bound on the optimum. It is NaN or infinite if there is none.
+        message: why the solve failed, or empty.
+
+    Examples:
+        >>> Outcome(Status.INFEASIBLE).has_solution
+        False
     """
 
     status: Status
@@ -38,6 +53,7 @@ class Outcome:
 
     @property
     def has_solution(self) -> bool:
+        """Whether a feasible solution was found."""
         return math.isfinite(self.objective)
 
 

@@ -30,15 +30,26 @@ def solve_model(model: Any, options: SolverOptions | None = None) -> Outcome:
     """Solve a Pyomo model, and load the best solution into it if there is one.
 
     A time limit keeps the incumbent and the bound. A solution counts only if it meets the
-    constraints. `InputError` is raised for a solver that is not installed or licensed, a bad
-    option, or a coefficient that the solver would drop; every other ending is a status.
+    constraints.
 
-    >>> import pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.x = pyo.Var(domain=pyo.Integers, bounds=(1.5, 9))
-    >>> model.cost = pyo.Objective(expr=3 * model.x)
-    >>> solve_model(model).objective, model.x.value
-    (6.0, 2.0)
+    Args:
+        model: a Pyomo `ConcreteModel` with one active objective.
+        options: the solver and its limits, or None for HiGHS without a time limit.
+
+    Returns:
+        The status, the objective and the bound.
+
+    Raises:
+        InputError: for a solver that is not installed or licensed, a bad option, or a coefficient
+            that the solver would drop. Every other ending is a status.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> model = pyo.ConcreteModel()
+        >>> model.x = pyo.Var(domain=pyo.Integers, bounds=(1.5, 9))
+        >>> model.cost = pyo.Objective(expr=3 * model.x)
+        >>> solve_model(model).objective, model.x.value
+        (6.0, 2.0)
     """
     options = options or SolverOptions()
     deadline, rows = Deadline(options.time_limit), ModelRows(model)

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import math
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -139,3 +140,29 @@ def test_an_infeasible_ball_is_explained_and_the_advice_cures_it():
     assert "even at sample 1" in str(drtsp.solve(m, m.x, drtsp.Continuous(m.d, [3, -2]), 1))
     m.floor = pyo.Constraint(expr=m.y >= m.d - 1)
     assert "support=(None, 21)" in str(drtsp.solve(m, m.x, drtsp.Continuous(m.d, [5, 20.5]), 1))
+
+
+def shown_in_a_notebook(result):
+    # IPython prefers the dataclass's own `__repr__` to an inherited `_repr_pretty_`.
+    parts = []
+    vars(type(result))["_repr_pretty_"](result, SimpleNamespace(text=parts.append), False)
+    return "".join(parts)
+
+
+def test_a_notebook_shows_a_summary_of_each_result():
+    m = shop()
+    m.spare = pyo.Var(range(10), bounds=(0, 0))
+    demand, first = drtsp.Continuous(m.d, DEMANDS), [m.x, m.spare]
+    result = drtsp.solve(m, first, demand, 1)
+    assert shown_in_a_notebook(result) == f"{result}\nDecision: x = 11; the rest are 0"
+    assert shown_in_a_notebook(drtsp.worst_case(m, first, demand, 1)) == (
+        "optimal: worst case 14.333333, exact\nOne point for each sample (3), in the parameters: d"
+    )
+    assert shown_in_a_notebook(drtsp.evaluate(m, first, demand, risk=drtsp.CVaR(0.9))) == (
+        "mean 13.666667 over 3 samples, confidence interval 2.1929261 to 25.140407, risk 19"
+    )
+    m.y.setub(0)
+    assert shown_in_a_notebook(drtsp.evaluate(m, first, drtsp.Continuous(m.d, range(11, 22)))) == (
+        "mean inf over 11 samples\n"
+        "No feasible recourse in rows (counted from 0): 1, 2, 3, 4, 5, 6, 7, 8 and 2 more"
+    )

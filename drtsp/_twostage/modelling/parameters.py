@@ -13,17 +13,27 @@ from drtsp._errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Continuous:
-    """A mutable `Param`, a fixed `Var` or a slice that may take any value near its observations.
+    """An uncertain parameter that may take any value near its samples.
 
-    `samples` is an (N, size) array in the parameter's index order, or a DataFrame whose columns
-    are its indices. `support` is (lower, upper), with None for no limit. A move of `scale` counts
-    as a distance of 1; "std" takes each member's standard deviation. The scale and each end are a
-    number, or one for each member, in order or by index.
+    The scale and each end of the support are one number, or one for each member: a sequence in
+    index order, or a dict or Series by index.
 
-    >>> import pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.demand = pyo.Param(["north", "south"], mutable=True)
-    >>> demand = Continuous(model.demand, [[90, 12], [110, 9]], support=(0, None), scale=[10, 1])
+    Args:
+        parameter: a mutable `Param` or a fixed `Var`, one member or a slice of it, a `Reference`,
+            or a list of these.
+        samples: an (N, size) array in the parameter's index order, or (N,) for a scalar; or a
+            DataFrame or dict whose columns are labelled by index or by full name.
+        support: (lower, upper), the values that can occur, with None for no limit. Training samples
+            must lie inside it.
+        scale: the move that counts as a distance of 1, or "std" for each member's standard
+            deviation in the samples. A scale of 0 holds a member at its samples.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> model = pyo.ConcreteModel()
+        >>> model.demand = pyo.Param(["north", "south"], mutable=True)
+        >>> samples = [[90, 12], [110, 9]]
+        >>> demand = Continuous(model.demand, samples, support=(0, None), scale=[10, 1])
     """
 
     parameter: Any
@@ -34,12 +44,19 @@ class Continuous:
 
 @dataclass(frozen=True, eq=False)
 class Binary:
-    """A mutable `Param` that is 0 or 1, with `samples` as for `Continuous`.
+    """An uncertain parameter that is 0 or 1. Flipping one member is a distance of 1.
 
-    >>> import pyomo.environ as pyo
-    >>> model = pyo.ConcreteModel()
-    >>> model.up = pyo.Param([1, 2, 3], mutable=True)
-    >>> up = Binary(model.up, [[1, 1, 0], [1, 1, 1]])
+    Args:
+        parameter: a mutable `Param` or a fixed `Var`, one member or a slice of it, a `Reference`,
+            or a list of these.
+        samples: 0s and 1s, as an (N, size) array in the parameter's index order, or (N,) for a
+            scalar; or a DataFrame or dict whose columns are labelled by index or by full name.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> model = pyo.ConcreteModel()
+        >>> model.up = pyo.Param([1, 2, 3], mutable=True)
+        >>> up = Binary(model.up, [[1, 1, 0], [1, 1, 1]])
     """
 
     parameter: Any
