@@ -60,6 +60,6 @@ def _water_fill(gain: np.ndarray, room: np.ndarray, norm: float) -> np.ndarray:
         full = np.take_along_axis(room, order, axis=1) ** norm
         spent = np.pad(full.cumsum(axis=1)[:, :-1], ((0, 0), (1, 0)))
         rest = np.logaddexp.accumulate(norm * direction[order][:, ::-1], axis=1)[:, ::-1]
-        # Each k gives the λ at which the first k steps are full and the rest are free.
+        # For each k, the λ if the first k steps are at their `room` and the rest are below it.
         level = (np.log(np.maximum(1 - spent, 0)) - rest).max(axis=1, keepdims=True) / norm
         return np.minimum(room, np.exp(level + direction))

@@ -65,16 +65,16 @@ def probabilities(weights: ArrayLike | None, count: int) -> np.ndarray:
 
 
 def tail_weights(costs: np.ndarray, probability: np.ndarray, share: float) -> np.ndarray:
-    """The distribution of the dearest `share` of the probability, which may split a sample."""
+    """The distribution of the costliest `share` of the probability, which may split a sample."""
     order = np.argsort(-costs, kind="stable")
-    dearer = np.append(0, probability[order].cumsum()[:-1])
+    costlier = np.append(0, probability[order].cumsum()[:-1])
     weights = np.empty(len(costs))
-    weights[order] = np.clip(share - dearer, 0, probability[order])
+    weights[order] = np.clip(share - costlier, 0, probability[order])
     return weights / weights.sum()
 
 
 def risk_weights(risk: CVaR, costs: np.ndarray, probability: np.ndarray) -> np.ndarray:
-    """The weights q that attain the measure. For any other costs, q · costs is at most theirs."""
+    """Weights q with q · costs equal to the measure. For any other costs, q underestimates it."""
     if not risk.weight:
         return probability
     tail = tail_weights(costs, probability, 1 - risk.level)
@@ -90,7 +90,7 @@ def risk_value(risk: CVaR, costs: np.ndarray, probability: np.ndarray) -> float:
 
 
 def tail_mean(costs: ArrayLike, share: float, weights: ArrayLike | None = None) -> float:
-    """The mean of the dearest `share` of the costs, which is CVaR at 1 − share.
+    """The mean of the costliest `share` of the costs, which is CVaR at 1 − share.
 
     >>> tail_mean([1, 2, 4, 10], 0.375)  # all of 10 and half of 4
     8.0

@@ -1,7 +1,7 @@
 """An upper bound from one affine policy for each sample: y(ξ) = y + Y(ξ - ζʲ).
 
 Clarabel only proposes the slopes Y. With those fixed, the usual solver finds x and y and gives the
-cost, so the bound has the same tolerances as the one-y form, however rough the proposal is.
+cost, so the bound is as reliable as any other, however inaccurate the proposal is.
 """
 
 import math
@@ -29,7 +29,7 @@ _PROPOSAL_SHARE = 0.7
 
 
 def suits_affine_policies(problem: TwoStageProblem) -> bool:
-    """Whether the ball is round, the recourse has something to follow, and the program fits."""
+    """Whether 1 < p < ∞, a constraint's parameter can move, and the program is small enough."""
     form, followed = problem.form, int((problem.moving & problem.form.in_rows).sum())
     each = form.rows.matrix[:, form.split :].nnz + len(form.recourse)
     fits = 0 < len(problem.samples) * followed * each <= _MOST_COEFFICIENTS
@@ -39,7 +39,10 @@ def suits_affine_policies(problem: TwoStageProblem) -> bool:
 def offer_affine_policies(
     problem: TwoStageProblem, bounds: Bounds, options: SolverOptions, deadline: Deadline
 ) -> float:
-    """Offer the policies' cost and return it, or NaN. Integer variables stay as in `bounds.x`."""
+    """Tighten `bounds` with the policies' cost, and return that cost, or NaN if there is none.
+
+    Integer variables keep their values in `bounds.x`.
+    """
     form, first = problem.form, problem.form.first
     if first.integer.any():
         if bounds.x is None:
@@ -61,7 +64,7 @@ def offer_affine_policies(
 
 
 class _Policies(DeterministicEquivalent):
-    """Y is variable, unless `proposal` has its values for each sample."""
+    """The program over policies. The slopes Y are variables, unless `proposal` fixes them."""
 
     def __init__(self, problem: TwoStageProblem, proposal: list[np.ndarray] | None = None) -> None:
         from scipy.sparse import eye_array, vstack
@@ -86,7 +89,7 @@ class _Policies(DeterministicEquivalent):
         self._equal = np.append(form.rows.equal, np.zeros(len(floors) + len(ceilings), dtype=bool))
 
     def build(self, deadline: Deadline) -> bool:
-        """False if the time ran out."""
+        """Add every sample's policy. False if the time ran out."""
         costs = []
         for sample, region in enumerate(self.problem.regions):
             if deadline.passed:
@@ -134,7 +137,7 @@ class _Policies(DeterministicEquivalent):
         lowest = central[others] - self._largest_gain(-slopes_of(others), region, key)
         program.require("recourse_constraint", lowest, key=key)
         if self._proposal is None:
-            # As two cones, an equation would leave an interior-point method no interior.
+            # An equation needs zero slopes. Two opposite cones would say so, but have no interior.
             flat = slopes_of(equations)[np.flatnonzero(np.tile(region.moving, len(equations)))]
             program.require("equation", stack([central[equations], flat]), True, key=key)
             return

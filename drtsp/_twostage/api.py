@@ -309,7 +309,7 @@ def evaluate(
     probability, measure = probabilities(weights, len(samples)), checked_risk(risk)
     costs, counted = realised_costs(form, x, samples), probability > 0
     scores = risk_value(MEAN, costs, probability) * form.unit, math.nan, math.nan
-    # Scenarios of unequal weight are no random sample, so they give no interval.
+    # ScenarioProgram of unequal weight are no random sample, so they give no interval.
     if np.ptp(probability[counted]):
         if confidence != 0.95:
             warn("confidence has no effect: samples of unequal weight give no interval")
@@ -354,7 +354,7 @@ def _solve_and_load(
 
 
 def _remark_on_old_values(model: Any, declaration: Declaration) -> str:
-    """Recourse values from before do not fit the new decision, but they are not ours to clear."""
+    """A remark if recourse variables hold stale values. We change only the first stage."""
     from pyomo.environ import Var
 
     first = set(map(id, declaration.variables))

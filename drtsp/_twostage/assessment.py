@@ -16,7 +16,7 @@ from drtsp._twostage.form import Rows, StandardForm
 from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.recourse import FEASIBILITY, RecourseSolver, UnfinishedError
 from drtsp._twostage.results import WorstCase
-from drtsp._twostage.scenarios.adversary import Adversary, Finding
+from drtsp._twostage.scenarios.adversary import Adversary, WorstPoint
 from drtsp._twostage.scoring import recourse_costs
 from drtsp._twostage.solving import upper_bound
 from drtsp.solver._options import Deadline, SolverOptions
@@ -34,17 +34,17 @@ def check_decision(form: StandardForm, x: np.ndarray) -> None:
     for at in np.flatnonzero(faulty)[:1]:
         raise InputError(f"the decision has {first.names[at]} = {x[at]:g}, outside its domain")
     for row in np.flatnonzero(
-        _Check(form, form.first_rows, x).broken(np.zeros(len(form.parameters)))
+        _RowCheck(form, form.first_rows, x).violated(np.zeros(len(form.parameters)))
     )[:1]:
         raise InputError(f"the decision breaks the constraint '{form.first_rows.names[row]}'")
 
 
 def realised_costs(form: StandardForm, x: np.ndarray, samples: np.ndarray) -> np.ndarray:
     """First-stage plus recourse cost in each sample, in the form's units; inf without recourse."""
-    robust = _Check(form, form.robust_rows, x)
+    robust = _RowCheck(form, form.robust_rows, x)
     points, groups = np.unique(samples, axis=0, return_inverse=True)
     costs = np.full(len(points), math.inf)
-    met = np.array([not robust.broken(point).any() for point in points], dtype=bool)
+    met = np.array([not robust.violated(point).any() for point in points], dtype=bool)
     try:
         costs[met] = recourse_costs(form, x, points[met])
     except UnfinishedError:
@@ -53,14 +53,14 @@ def realised_costs(form: StandardForm, x: np.ndarray, samples: np.ndarray) -> np
 
 
 def recourse_table(form: StandardForm, x: np.ndarray, points: np.ndarray, piecewise: bool) -> Any:
-    """A DataFrame of a cheapest y at each point. The loss of pieces is no variable of the user."""
+    """A DataFrame of a cheapest y at each point. It has no columns for a piecewise loss."""
     import pandas as pd
 
-    recourse, robust = RecourseSolver(form, x), _Check(form, form.robust_rows, x)
+    recourse, robust = RecourseSolver(form, x), _RowCheck(form, form.robust_rows, x)
     values = np.full((len(points), len(form.recourse)), math.nan)
     try:
         for row, point in enumerate(points):
-            if not robust.broken(point).any():
+            if not robust.violated(point).any():
                 values[row] = recourse.values_at(point, Deadline(None))
     except UnfinishedError:
         raise InputError(_FAILURE) from None
@@ -79,20 +79,25 @@ def worst_case_of(problem: TwoStageProblem, x: np.ndarray, time_limit: float | N
 
 def _worst_case(problem: TwoStageProblem, x: np.ndarray, time_limit: float | None) -> WorstCase:
     form, deadline, regions = problem.form, Deadline(time_limit), problem.regions
-    # The guesses run past any limit, so that there is always a distribution to return.
-    guesser, robust = Adversary(problem, x, Deadline(None)), _Check(form, form.robust_rows, x)
-    findings = [robust.breach(region) or _guess(guesser, region) for region in regions]
+    # The local search ignores the time limit, so that there is always a distribution to return.
+    local_search, robust = (
+        Adversary(problem, x, Deadline(None)),
+        _RowCheck(form, form.robust_rows, x),
+    )
+    worst_points = [
+        robust.violation_in(region) or _guess(local_search, region) for region in regions
+    ]
     bounds, status = Bounds(), Status.OPTIMAL
 
     def total(values: list[float]) -> float:
         return form.first_cost(x) + risk_value(problem.risk, np.array(values), problem.weights)
 
-    bounds.lower = total([finding.cost for finding in findings])
-    if not all(map(guesser.is_quick, regions)) and bounds.lower < math.inf:
+    bounds.lower = total([worst.cost for worst in worst_points])
+    if not all(map(local_search.is_quick, regions)) and bounds.lower < math.inf:
         held = replace(form.first, lower=x, upper=x, integer=np.zeros(len(x), dtype=bool))
         decided = replace(problem, form=replace(form, first=held))
         upper_bound(decided, bounds, SolverOptions(), deadline)
-        unproved = not (bounds.are_closed(_GAP) or guesser.is_complete_everywhere())
+        unproved = not (bounds.are_closed(_GAP) or local_search.is_complete_everywhere())
         if unproved and suits_affine_policies(decided):
             offer_affine_policies(decided, bounds, SolverOptions(), deadline)
             status = Status.TIME_LIMIT if deadline.passed else status
@@ -100,52 +105,53 @@ def _worst_case(problem: TwoStageProblem, x: np.ndarray, time_limit: float | Non
         adversary = Adversary(problem, x, deadline)
         for sample, region in enumerate(regions):
             try:
-                if findings[sample].cost < math.inf and adversary.is_complete(region):
+                if worst_points[sample].cost < math.inf and adversary.is_complete(region):
                     found = adversary.prove(region, deadline.remaining / (len(regions) - sample))
-                    if found.cost < findings[sample].cost:
-                        found = findings[sample]._replace(ceiling=found.ceiling)
-                    findings[sample] = found
-                    if found.ceiling > found.cost + _GAP * abs(found.cost) and time_limit:
+                    if found.cost < worst_points[sample].cost:
+                        found = worst_points[sample]._replace(upper_bound=found.upper_bound)
+                    worst_points[sample] = found
+                    if found.upper_bound > found.cost + _GAP * abs(found.cost) and time_limit:
                         status = Status.TIME_LIMIT
             except UnfinishedError as stop:
                 status = stop.status
                 break
-        bounds.offer(x, total([finding.ceiling for finding in findings]))
-    points = np.array([finding.point for finding in findings])
+        bounds.offer(x, total([worst.upper_bound for worst in worst_points]))
+    points = np.array([worst.point for worst in worst_points])
     costs = realised_costs(form, x, points)
     bounds.lower = risk_value(problem.risk, costs, problem.weights)
     bounds.upper = max(bounds.upper, bounds.lower)
     if exact := bounds.are_closed(_GAP) or bounds.lower == bounds.upper:
-        endless = {math.inf: Status.INFEASIBLE, -math.inf: Status.UNBOUNDED}
-        status = endless.get(bounds.upper, Status.OPTIMAL)
+        infinite = {math.inf: Status.INFEASIBLE, -math.inf: Status.UNBOUNDED}
+        status = infinite.get(bounds.upper, Status.OPTIMAL)
     ends = bounds.upper * form.unit, bounds.lower * form.unit
     infeasible = np.flatnonzero(costs == math.inf).tolist()
     return WorstCase(status, *ends, exact, form.parameters, points, costs * form.unit, infeasible)
 
 
-def _guess(adversary: Adversary, region: Region) -> Finding:
+def _guess(adversary: Adversary, region: Region) -> WorstPoint:
     try:
         return adversary.guess(region)
     except UnfinishedError:
-        return Finding(region.centre, -math.inf)
+        return WorstPoint(region.centre, -math.inf)
 
 
-class _Check:
-    """Rows without recourse variables, at one decision."""
+class _RowCheck:
+    """Checks rows without recourse variables at one decision."""
 
     def __init__(self, form: StandardForm, rows: Rows, x: np.ndarray) -> None:
         self._equal = rows.equal
         self._offset, self._technology = rows.at(x, len(form.parameters))
         self._size = abs(rows.matrix[:, : form.split]) @ np.abs(np.append(1.0, x))
 
-    def broken(self, point: np.ndarray) -> np.ndarray:
+    def violated(self, point: np.ndarray) -> np.ndarray:
         values = self._offset + self._technology @ point
         shortfall = np.where(self._equal, np.abs(values), -values)
         return shortfall > FEASIBILITY + 1e-7 * self._size
 
-    def breach(self, region: Region) -> Finding | None:
+    def violation_in(self, region: Region) -> WorstPoint | None:
+        """A point of the region at which a row is violated, if there is one."""
         for slopes, equal in zip(self._technology.toarray(), self._equal, strict=True):
             for sign in (-1, 1)[: 1 + int(equal)]:
-                if self.broken(point := region.steepest(sign * slopes)).any():
-                    return Finding(point, math.inf)
+                if self.violated(point := region.steepest(sign * slopes)).any():
+                    return WorstPoint(point, math.inf)
         return None

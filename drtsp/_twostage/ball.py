@@ -1,4 +1,4 @@
-"""The set around each sample over which (5a) takes its supremum."""
+"""The ball around each sample, within which the worst case may move it: (5a) in the paper."""
 
 import math
 from dataclasses import dataclass, replace
@@ -38,6 +38,7 @@ class ParameterSupport:
                 )
 
     def fitted(self, samples: np.ndarray, weights: np.ndarray | None = None) -> "ParameterSupport":
+        """The same support, with the samples' standard deviation for each scale of NaN."""
         if not samples.size:
             return self
         if weights is not None:
@@ -66,6 +67,7 @@ class Region:
 
     @cached_property
     def flips(self) -> int:
+        """How many binary parameters can change at once."""
         return flip_budget(self.radius, self.norm, int((self.binary & self.moving).sum()))
 
     def reach(self) -> tuple[np.ndarray, np.ndarray]:
@@ -74,7 +76,7 @@ class Region:
         return np.minimum(self.up, most), np.minimum(self.down, most)
 
     def radius_after(self, distances: np.ndarray) -> float:
-        """What is left for the other parameters after moves of these scaled lengths."""
+        """The radius left for the other parameters after moves of these scaled lengths."""
         if math.isinf(self.norm) or not distances.any():
             return self.radius
         left = 1 - float((np.minimum(distances / self.radius, 1) ** self.norm).sum())
@@ -96,15 +98,15 @@ class Region:
         gains = np.abs(slopes)
         flippable = np.flatnonzero(self.binary & (room > 0))
         flippable = flippable[np.argsort(-gains[flippable], kind="stable")][: self.flips]
-        sliding = np.flatnonzero(~self.binary & (room > 0))
-        scale, steps = self.scale[sliding], []
-        for count in range(len(flippable) + 1) if len(sliding) else [len(flippable)]:
+        continuous = np.flatnonzero(~self.binary & (room > 0))
+        scale, steps = self.scale[continuous], []
+        for count in range(len(flippable) + 1) if len(continuous) else [len(flippable)]:
             step, radius = np.zeros(len(slopes)), self.radius_after(np.ones(count))
             step[flippable[:count]] = 1
             spent = worst_step(
-                gains[sliding] * scale, room[None, sliding] / scale, radius, self.norm
+                gains[continuous] * scale, room[None, continuous] / scale, radius, self.norm
             )[0]
-            step[sliding] = np.minimum(spent * scale, room[sliding])
+            step[continuous] = np.minimum(spent * scale, room[continuous])
             steps.append(step)
         return self.centre + np.sign(slopes) * max(steps, key=lambda step: step @ gains)
 

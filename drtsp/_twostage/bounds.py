@@ -22,6 +22,7 @@ class Bounds:
     x: np.ndarray | None = None
 
     def offer(self, x: np.ndarray, cost: float) -> None:
+        """Make x the incumbent if it is cheaper."""
         if cost < self.upper:
             self.x, self.upper = x, cost
 
@@ -33,7 +34,7 @@ class Bounds:
         return self.lower > self.upper + 1e-5 * (1 + abs(self.upper))
 
     def settle(self, status: Status) -> None:
-        """Record a proof that there is no decision, or no cheapest one."""
+        """Set the bounds that an infeasible or unbounded status implies."""
         if status is Status.INFEASIBLE:
             self.lower = math.inf
         elif status is Status.UNBOUNDED:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from drtsp._twostage.cost_variables import without_cost_variables
-from drtsp._twostage.equalities import with_loose_equalities
+from drtsp._twostage.equalities import with_relaxed_equalities
 from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import GENERAL, NONCONVEX, PIECEWISE, conditions
 from drtsp._twostage.reformulations.definition import Reformulation
@@ -11,9 +11,9 @@ from drtsp._twostage.reformulations.definition import Reformulation
 
 @dataclass(frozen=True)
 class Choice:
-    """`reason` is why the reformulation is exact, or which conditions fail.
+    """A reformulation, and the `reason` why it is exact or which of its conditions fail.
 
-    It is to be built for `problem`, which costs the same as the given one throughout the balls.
+    Build it for `problem`, which may be a rewritten form of the user's with the same costs.
     """
 
     reformulation: Reformulation
@@ -31,8 +31,8 @@ class Choice:
 
 def choose(problem: TwoStageProblem) -> Choice:
     choice = _choose_as_written(problem := without_cost_variables(problem))
-    loose = None if choice.exact else with_loose_equalities(problem)
-    if loose and (other := _choose_as_written(loose)).exact:
+    relaxed = None if choice.exact else with_relaxed_equalities(problem)
+    if relaxed and (other := _choose_as_written(relaxed)).exact:
         reason = ", once the equalities in which a surplus never pays are read as inequalities"
         return replace(other, reason=other.reason + reason)
     return choice

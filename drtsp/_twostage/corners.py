@@ -1,4 +1,4 @@
-"""The sample average at the corners that are the worst for every decision."""
+"""Where one corner of each box is the worst for every decision, move the samples there."""
 
 import math
 from dataclasses import replace
@@ -10,7 +10,7 @@ from drtsp._twostage.signs import tightening_moves
 
 
 def at_worst_corners(problem: TwoStageProblem) -> TwoStageProblem | None:
-    """The same problem at radius 0. None if the worst point may depend on the decision."""
+    """An equivalent problem of radius 0. None if the worst point may depend on the decision."""
     if not problem.movable.any() or math.isfinite(problem.ball.norm):
         return None
     robust = tightening_moves(

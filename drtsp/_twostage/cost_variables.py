@@ -13,7 +13,7 @@ from drtsp._twostage.signs import Interval, row_ranges, variable_bounds
 
 
 def without_cost_variables(problem: TwoStageProblem) -> TwoStageProblem:
-    """The same costs throughout the balls. Each such variable stays, but is held at 0."""
+    """An equivalent problem with such variables substituted out. Their columns stay, fixed at 0."""
     form = problem.form
     while form.has_uncertain_matrix and (found := _cost_variable(form, problem.ranges)):
         form = found

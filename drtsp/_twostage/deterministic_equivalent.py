@@ -15,7 +15,7 @@ from drtsp.solver._terms import ONE, Terms, stack
 
 
 class DeterministicEquivalent:
-    """The first stage takes the columns that it has in v = (1, x, y)."""
+    """A program with the first stage, in columns (1, x), to which `add` appends recourse copies."""
 
     def __init__(self, problem: TwoStageProblem) -> None:
         self.problem, self.program = problem, Program()
@@ -39,7 +39,7 @@ class DeterministicEquivalent:
                 self._require("robust_constraint", rows, sides, self._known, region, (sample,))
 
     def add(self, region: Region, key: Key) -> Terms:
-        """One y that is feasible throughout the region. Returns its highest cost there."""
+        """Add one y that is feasible throughout the region, and return its highest cost there."""
         form, recourse = self.problem.form, self.problem.form.recourse
         y = self.program.add_variables(
             "recourse",
@@ -86,6 +86,7 @@ class DeterministicEquivalent:
 
 
 def _sides(rows: Rows, signs: Signs, columns: np.ndarray | None = None) -> tuple[Slopes, Slopes]:
+    """The slopes in ξ of minus each row and of each row, for its largest fall and rise."""
     terms = rows.entry_terms if columns is None else rows.entry_terms.on(columns)
     places = rows.entry_rows, rows.entry_parameters
     return (
@@ -95,11 +96,11 @@ def _sides(rows: Rows, signs: Signs, columns: np.ndarray | None = None) -> tuple
 
 
 def one_copy_each(problem: TwoStageProblem) -> Program:
-    """Each sample has one y for its whole ball, which can only overstate (5a)."""
-    copies = DeterministicEquivalent(problem)
-    costs = [copies.add(region, (sample,)) for sample, region in enumerate(problem.regions)]
-    add_risk(copies.program, stack(costs), problem)
-    return copies.program
+    """Each sample has one y for its whole ball. As y cannot adapt to ξ, this is an upper bound."""
+    equivalent = DeterministicEquivalent(problem)
+    costs = [equivalent.add(region, (sample,)) for sample, region in enumerate(problem.regions)]
+    add_risk(equivalent.program, stack(costs), problem)
+    return equivalent.program
 
 
 def add_risk(program: Program, costs: Terms, problem: TwoStageProblem) -> None:
@@ -111,17 +112,20 @@ def add_risk(program: Program, costs: Terms, problem: TwoStageProblem) -> None:
         threshold = program.add_variables("value_at_risk", 1, -np.inf)
         excess = program.add_variables("tail_excess", costs.size)
         program.require("tail_excess_bound", excess + threshold.repeated(costs.size) - costs)
-        # No sample counts for more than the whole tail, which keeps a thin tail's costs small.
+        # Capping a share at 1 changes no optimum, and avoids huge costs at a level near 1.
         shares = np.minimum(weights / (1 - risk.level), 1)
         program.costs += [threshold * risk.weight, excess * (shares * risk.weight)]
 
 
-class Scenarios:
-    """η_j is at least the recourse cost in each scenario of sample j, as in (19) and (38)."""
+class ScenarioProgram:
+    """The master of scenario generation as one program, and (19) and (38) in the paper.
+
+    `worst_cost[j]` is at least the recourse cost in each scenario added for sample j.
+    """
 
     def __init__(self, problem: TwoStageProblem) -> None:
-        self._copies = DeterministicEquivalent(problem)
-        self.program = self._copies.program
+        self._equivalent = DeterministicEquivalent(problem)
+        self.program = self._equivalent.program
         worst = self.program.add_variables("worst_cost", len(problem.samples), -np.inf)
         self.worst_columns = worst.columns
         add_risk(self.program, worst, problem)
@@ -129,7 +133,7 @@ class Scenarios:
 
     def add(self, sample: int, points: Iterable[np.ndarray]) -> int:
         """Add a copy for each new point, and count them. The free parameters keep their range."""
-        problem, seen = self._copies.problem, self._seen[sample]
+        problem, seen = self._equivalent.problem, self._seen[sample]
         before = len(seen)
         for point in points:
             region = problem.regions[sample].pinned(point, problem.free)
@@ -138,15 +142,15 @@ class Scenarios:
                 seen.add(region.centre.tobytes())
                 worst = Terms.variables(self.worst_columns[[sample]])
                 self.program.require(
-                    "worst_cost_bound", worst - self._copies.add(region, key), key=key
+                    "worst_cost_bound", worst - self._equivalent.add(region, key), key=key
                 )
         return len(seen) - before
 
-    def add_tangents(self, sample: int, tangents: Sequence[np.ndarray]) -> None:
-        """Rows on (1, x) that are below the sample's worst cost."""
-        if tangents:
-            slopes = np.array(tangents)
+    def add_cuts(self, sample: int, cuts: Sequence[np.ndarray]) -> None:
+        """Add Benders cuts: coefficients on (1, x) that underestimate the sample's worst cost."""
+        if cuts:
+            slopes = np.array(cuts)
             rows, columns = np.nonzero(slopes)
             below = Terms(len(slopes), rows, columns, slopes[rows, columns])
             worst = Terms.variables(self.worst_columns[[sample]]).repeated(len(slopes))
-            self.program.require("tangent", worst - below)
+            self.program.require("benders_cut", worst - below)

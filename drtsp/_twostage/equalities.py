@@ -18,12 +18,12 @@ from drtsp.solver._options import Deadline
 from drtsp.solver._program import Program
 from drtsp.solver._terms import Terms
 
-# An exchange must remove this share of what its variable supplies, to stand clear of rounding.
+# An exchange must lower a·y by this share of its variable's own effect. Less could be rounding.
 _LEAST_EFFECT = 1e-3
 _ROUNDING = 1e-11
 
 
-def with_loose_equalities(problem: TwoStageProblem) -> TwoStageProblem | None:
+def with_relaxed_equalities(problem: TwoStageProblem) -> TwoStageProblem | None:
     """Each equality with a moving parameter as an inequality; None unless all of them can be."""
     form, rows = problem.form, problem.form.rows
     moved = rows.entry_rows[problem.moving[rows.entry_parameters]]
@@ -36,7 +36,7 @@ def with_loose_equalities(problem: TwoStageProblem) -> TwoStageProblem | None:
     exchanges, factors, equal = _Exchanges(problem), np.ones(len(rows)), rows.equal.copy()
     for row in equations:
         signs = [1.0] * bool(highest[row] <= 0) + [-1.0] * bool(lowest[row] >= 0)
-        factors[row] = next((sign for sign in signs if exchanges.clear(row, sign)), 0)
+        factors[row] = next((sign for sign in signs if exchanges.can_remove_surplus(row, sign)), 0)
         if not factors[row]:
             return None
     equal[equations] = False
@@ -57,12 +57,12 @@ class _Exchanges:
         slopes, (low, high) = form.exposure[:, form.split :].T, problem.ranges
         middle = form.cost[form.split :] + slopes @ ((low + high) / 2)
         spread = abs(slopes) @ ((high - low) / 2)
-        self._cheapest, self._dearest = middle - spread, middle + spread
+        self._cheapest, self._costliest = middle - spread, middle + spread
         entries = self._matrix.tocoo()
         needed = (entries.data > 0) | self._equal[entries.row]
         self._needed_in = np.bincount(entries.col, needed, len(y))
 
-    def clear(self, row: int, sign: float) -> bool:
+    def can_remove_surplus(self, row: int, sign: float) -> bool:
         """Whether a surplus of `sign` times this row can always be removed for free."""
         supply = sign * self._matrix[[row]].toarray()[0]
         suppliers = np.flatnonzero(supply > 0)
@@ -83,7 +83,7 @@ class _Exchanges:
 
     def _exists(self, row: int, supply: np.ndarray, variable: int) -> bool:
         """Find the cheapest exchange by a linear program, and check it without its tolerances."""
-        highs, prices = self._highs, self._dearest.copy()
+        highs, prices = self._highs, self._costliest.copy()
         prices[variable] = self._cheapest[variable]
         highs.set_cost(np.append(0.0, prices))
         sign, at = np.sign(self._matrix[row, variable]), np.array([row])

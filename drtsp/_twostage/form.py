@@ -3,8 +3,9 @@
     minimise    cost · v + ξ · (exposure v)
     subject to  matrix v + T(x) ξ ≥ 0, or = 0 in the rows marked `equal`
 
-`exposure` holds Qᵀ, and the coefficients of parameters that stand alone or multiply x. Beyond the
-paper, y may be integer, and T may depend on y as well as x.
+x is the first stage, y the recourse and ξ the uncertain parameters. Row i of `exposure` is the
+objective's coefficient of ξᵢ, an affine function of (x, y); its columns for y are the paper's Qᵀ.
+Beyond the paper, y may be integer, and T may depend on y as well as x.
 """
 
 from dataclasses import dataclass, replace
@@ -29,8 +30,9 @@ class Variables:
 
 @dataclass(frozen=True)
 class Rows:
-    """Entry e of T(x) is `technology[e] · (1, x)`, at `entry_rows[e]`, `entry_parameters[e]`.
+    """Constraints `matrix v + T(x) ξ ≥ 0`, with the technology matrix T(x) stored by its entries.
 
+    Entry e is `technology[e] · (1, x)`, in row `entry_rows[e]` and column `entry_parameters[e]`.
     `technology` has columns for y too only if a parameter multiplies a recourse variable.
     """
 
@@ -88,7 +90,7 @@ class Rows:
 class StandardForm:
     """`first_rows` hold x alone, `robust_rows` x and ξ, and `rows` the recourse variables too.
 
-    The modeller's objective is `unit` times ours. It is negative for a maximisation, and a
+    The modeller's objective is `unit` times ours. `unit` is negative for a maximisation, and a
     power of two that brings the costs near 1.
     """
 
@@ -126,12 +128,12 @@ class StandardForm:
 
     @cached_property
     def in_rows(self) -> np.ndarray:
-        """Which parameters are in ξ_T."""
+        """Which parameters are in a recourse constraint: the paper's ξ_T."""
         return self._mask(self.rows.entry_parameters)
 
     @cached_property
     def in_objective(self) -> np.ndarray:
-        """Which parameters are in ξ_q."""
+        """Which parameters are in the objective: the paper's ξ_q."""
         return self._mask(self.exposure_terms.rows)
 
     @cached_property
@@ -152,7 +154,7 @@ class StandardForm:
 
     @cached_property
     def is_piecewise_maximum(self) -> bool:
-        """Whether the recourse cost is one variable that every row pushes up."""
+        """Whether the recourse is a maximum of affine pieces: one variable, above every row."""
         return (
             len(self.recourse) == 1
             and self.has_linear_recourse

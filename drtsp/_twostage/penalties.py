@@ -14,7 +14,10 @@ from drtsp.solver._terms import ONE, Terms, stack
 
 @dataclass(frozen=True)
 class Slopes:
-    """`count` linear functions of ξ. Slope e is that of `functions[e]` in `parameters[e]`."""
+    """`count` linear functions of ξ, whose coefficients are affine in the program's variables.
+
+    Expression e of `terms` is the coefficient of `parameters[e]` in `functions[e]`.
+    """
 
     terms: Terms
     functions: np.ndarray
@@ -29,7 +32,10 @@ class Slopes:
 
 
 def largest_gain(program: Program, slopes: Slopes, region: Region, key: Key) -> Terms:
-    """For each function, an expression whose least value is its maximum less its central value."""
+    """How far each function can rise above its value at the centre, as a robust counterpart.
+
+    The expressions have new dual variables. Each is at least the rise, and equals it at best.
+    """
     moving = region.moving[slopes.parameters]
     sharing = np.bincount(slopes.functions, moving, slopes.count) > 1
     if math.isinf(region.norm):
@@ -46,7 +52,10 @@ def largest_gain(program: Program, slopes: Slopes, region: Region, key: Key) -> 
 def _interval_gains(
     program: Program, slopes: Slopes, chosen: np.ndarray, region: Region, key: Key
 ) -> Terms:
-    """θ|T(x)|e and θ‖Qᵀy‖₁ of (9), (-T(x))₊e of (28) and eᵀ(Qᵀy)₊ of (29), on any box."""
+    """The gain of each slope whose parameter moves in an interval of its own.
+
+    These are θ|T(x)|e and θ‖Qᵀy‖₁ of (9), (-T(x))₊e of (28) and eᵀ(Qᵀy)₊ of (29).
+    """
     up, down = (reach[slopes.parameters[chosen]] for reach in region.reach())
     positive, negative = (possible[chosen] for possible in slopes.signs)
     either = np.flatnonzero(positive & negative)
@@ -61,7 +70,7 @@ def _interval_gains(
 def _joint_gain(
     program: Program, slopes: Slopes, chosen: np.ndarray, region: Region, key: Key
 ) -> Terms:
-    """The parameters share the radius: each number of flips leaves the others its own radius."""
+    """The gain when parameters share the radius. For mixed kinds, try each number of flips."""
     terms, parameters = slopes.terms[chosen], slopes.parameters[chosen]
     if (terms.columns == ONE).all():
         numbers = np.bincount(parameters, terms.constant_part(), len(region.centre))
@@ -70,12 +79,12 @@ def _joint_gain(
     if binary.all():
         return _flip_gain(program, slopes, chosen, region, region.flips, key)
     if not binary.any():
-        return _slide_gain(program, slopes, chosen, region, region.radius, key)
+        return _continuous_gain(program, slopes, chosen, region, region.radius, key)
     gain = program.add_variables("gain", 1, key=key)
     for flips in range(min(region.flips, binary.sum()) + 1):
         radius = region.radius_after(np.ones(flips))
         split = _flip_gain(program, slopes, chosen[binary], region, flips, key)
-        split += _slide_gain(program, slopes, chosen[~binary], region, radius, key)
+        split += _continuous_gain(program, slopes, chosen[~binary], region, radius, key)
         program.require("gain_bound", gain - split, key=key)
     return gain
 
@@ -83,7 +92,7 @@ def _joint_gain(
 def _flip_gain(
     program: Program, slopes: Slopes, chosen: np.ndarray, region: Region, flips: int, key: Key
 ) -> Terms:
-    """⌊θ^p⌋λ + eᵀσ of (33) and (40)."""
+    """The dual of choosing the best `flips` binary flips: ⌊θ^p⌋λ + eᵀσ of (33) and (40)."""
     price = program.add_variables("flip_price", 1, key=key)  # λ
     surplus = program.add_variables("flip_surplus", len(chosen), key=key)  # σ
     gains = slopes.terms[chosen] * (1 - 2 * region.centre[slopes.parameters[chosen]])
@@ -91,10 +100,10 @@ def _flip_gain(
     return price * flips + surplus.total()
 
 
-def _slide_gain(
+def _continuous_gain(
     program: Program, slopes: Slopes, chosen: np.ndarray, region: Region, radius: float, key: Key
 ) -> Terms:
-    """θ times the dual norm, as in (15) and (21). Each side of a box that cuts has a price."""
+    """θ times the dual norm, as in (15) and (21), with a dual for each support limit in reach."""
     parameters, exponent = slopes.parameters[chosen], dual_exponent(region.norm)
     terms, scale = slopes.terms[chosen], region.scale[parameters]
     costs = []

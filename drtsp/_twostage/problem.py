@@ -14,7 +14,10 @@ from drtsp._twostage.signs import Interval, Signs, entry_signs, exposure_signs, 
 
 @dataclass(frozen=True)
 class TwoStageProblem:
-    """(N, m) `samples` with (N,) `weights`. `integral` and `piecewise` are the user's word."""
+    """A standard form, with (N, m) `samples` and their (N,) probabilities `weights`.
+
+    The user declared `integral` and `piecewise`; we do not check them.
+    """
 
     form: StandardForm
     ball: Ball
@@ -54,6 +57,7 @@ class TwoStageProblem:
 
     @cached_property
     def regions(self) -> list[Region]:
+        """The ball around each sample, cut by the support."""
         return [self.ball.around(sample, self.form.in_use) for sample in self.samples]
 
     @cached_property
@@ -84,7 +88,10 @@ class TwoStageProblem:
 
     @cached_property
     def free(self) -> np.ndarray:
-        """The continuous parameters of the objective alone, whose worst case Theorem 2 gives."""
+        """The continuous parameters that are only in the objective.
+
+        Their worst case is a dual-norm penalty (Theorem 2), so no search needs to fix them.
+        """
         return self.moving & ~self.binary & ~self.form.in_rows & self.form.has_linear_recourse
 
     @cached_property

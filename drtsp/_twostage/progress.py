@@ -7,7 +7,7 @@ _SECONDS_BETWEEN_LINES = 1.0
 
 
 class ProgressPrinter:
-    """A watcher. It is told costs, which for a maximisation are the negated values."""
+    """A `Watcher` that prints. It is called with costs, which it negates for a maximisation."""
 
     def __init__(self, *, maximise: bool) -> None:
         self._sign = -1 if maximise else 1

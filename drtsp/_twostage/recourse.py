@@ -30,8 +30,9 @@ class UnfinishedError(Exception):
 
 @dataclass(frozen=True)
 class Response:
-    """The cost at `point`, and its slopes in ξ. `prices · values` is the part that y decides.
+    """The optimal recourse at `point`: its cost, and that cost's subgradient `slopes` in ξ.
 
+    `prices` and `values` are the linear program's cost vector and solution.
     The cost is inf without a feasible recourse and -inf without a cheapest; then the rest is None.
     """
 
@@ -43,7 +44,10 @@ class Response:
 
 
 class RecourseSolver:
-    """Parameters marked `free` take their worst values in each region, by Theorem 2."""
+    """Solves the recourse of x at one ξ after another, each from the last basis.
+
+    Parameters marked `free` take their worst values in each region, by duality (Theorem 2).
+    """
 
     def __init__(
         self,
@@ -65,7 +69,7 @@ class RecourseSolver:
         y = program.add_variables("y", len(form.recourse), form.recourse.lower, form.recourse.upper)
         program.require("rows", Terms.of(self.matrix).on(y.columns), form.rows.equal)
         if count := len(self._free):
-            # Each slope is split between the two sides of the box and the ball.
+            # The dual of the worst move splits each slope among the two box sides and the ball.
             rest = Terms.of(self.cost_slopes[self._free]).on(y.columns)
             rest += Terms.constants(self.direct_slopes[self._free])
             rest += -program.add_variables("up", count) + program.add_variables("down", count)
@@ -79,18 +83,18 @@ class RecourseSolver:
         self._solver = ProgramSolver(program)
 
     def cost_at(self, point: np.ndarray, deadline: Deadline) -> float:
-        """Z(x, ξ), where no parameter is free."""
+        """The recourse cost Z(x, ξ). No parameter may be `free`."""
         self._move_to(point, np.zeros(0))
         return self._cost(self._solve(point, deadline, values=False), point)
 
     def values_at(self, point: np.ndarray, deadline: Deadline) -> np.ndarray:
-        """A cheapest y, where no parameter is free; NaN if there is none."""
+        """A cheapest y, or NaN if there is none. No parameter may be `free`."""
         self._move_to(point, np.zeros(0))
         values, size = self._solve(point, deadline, values=True).values, len(self.form.recourse)
         return np.full(size, math.nan) if values is None else values[1 : 1 + size] + 0.0
 
-    def tangent(self, point: np.ndarray, cost: float) -> np.ndarray:
-        """Coefficients on (1, x) that never exceed Z(x, ξ), just after `cost_at` gave this cost."""
+    def cut(self, point: np.ndarray, cost: float) -> np.ndarray:
+        """The Benders cut on (1, x) at this point. Call it just after `cost_at` gave `cost`."""
         rows, duals = self.form.rows, self._solver.highs.duals()
         weights = duals[rows.entry_rows] * point[rows.entry_parameters]
         slopes = self._slopes_in_x @ np.concatenate((point, -duals, -weights))
@@ -167,7 +171,7 @@ class RecourseSolver:
             return solver.highs.relax(deadline, values=values)
 
         solution = attempt()
-        # The search has a wider tolerance than the linear program that completes its answer.
+        # The MIP may accept integers that the stricter LP over the other variables then rejects.
         incomplete = solution.status is Status.FAILED and not linear
         if solution.status is Status.INFEASIBLE or incomplete:
             with solver.highs.tolerating(FEASIBILITY):

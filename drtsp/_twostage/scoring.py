@@ -9,7 +9,7 @@ from drtsp._twostage.form import StandardForm
 from drtsp._twostage.recourse import RecourseSolver
 from drtsp.solver._options import Deadline
 
-# HiGHS scores fewer points before the compiled code has loaded.
+# For fewer points, HiGHS finishes before the compiled simplex method would have loaded.
 _LEAST_POINTS = 500
 
 

@@ -3,7 +3,7 @@
 from drtsp._twostage.bounds import Bounds, decision_in
 from drtsp._twostage.decomposition.l_shaped import LShaped
 from drtsp._twostage.decomposition.oracle import Oracle
-from drtsp._twostage.decomposition.selection import is_large, obstacle
+from drtsp._twostage.decomposition.selection import is_large, why_not_decomposed
 from drtsp._twostage.decomposition.subproblems import Subproblems
 from drtsp._twostage.deterministic_equivalent import one_copy_each
 from drtsp._twostage.problem import TwoStageProblem
@@ -19,10 +19,10 @@ def solve_separable(
     deadline: Deadline,
     watch: Watcher | None,
 ) -> tuple[Status, str]:
-    """Tighten `bounds`. Returns the status, and a sentence on the method if there is a choice."""
+    """Tighten `bounds`. Returns the status, and for a large problem a sentence on the method."""
     if not is_large(problem.form, len(problem.samples)):
         return _single_program(problem, bounds, options, deadline), ""
-    reason = obstacle(problem.form, len(problem.samples), options)
+    reason = why_not_decomposed(problem.form, len(problem.samples), options)
     subproblems = None if reason else Subproblems.over(problem, problem.regions)
     if subproblems is not None:
         status = LShaped(problem, Oracle(subproblems), bounds, options, deadline, watch).run()

@@ -14,7 +14,7 @@ Interval = tuple[np.ndarray, np.ndarray]
 
 
 class Signs(NamedTuple):
-    """False only where that sign is proved impossible."""
+    """Masks of what may be positive and what may be negative. False is proved; True is not."""
 
     positive: np.ndarray
     negative: np.ndarray
@@ -24,23 +24,23 @@ class Signs(NamedTuple):
 
 
 def exposure_signs(form: StandardForm, x: np.ndarray | None = None) -> Signs:
-    """Of each parameter's coefficient in the objective, within the variables' bounds."""
+    """The signs of each parameter's coefficient in the objective, within the variables' bounds."""
     return _within(form.exposure, *variable_bounds(form, x))
 
 
 def variable_bounds(form: StandardForm, x: np.ndarray | None = None) -> Interval:
-    """Of (x, y), at one decision if that is given."""
+    """The bounds of (x, y), at one decision if that is given."""
     lower, upper = (form.first.lower, form.first.upper) if x is None else (x, x)
     return np.append(lower, form.recourse.lower), np.append(upper, form.recourse.upper)
 
 
 def entry_signs_at(form: StandardForm, x: np.ndarray) -> Signs:
-    """Of each entry of T at one decision, within the bounds of y."""
+    """The signs of each entry of T at one decision, within the bounds of y."""
     return _within(form.rows.technology, *variable_bounds(form, x))
 
 
 def entry_signs(form: StandardForm, rows: Rows) -> Signs:
-    """Of each entry of T(x), over the linear relaxation of the first stage."""
+    """The signs of each entry of T(x), over the linear relaxation of the first stage."""
     first = form.first
     signs = _within(rows.technology, *variable_bounds(form))
     without_y = np.diff(rows.technology[:, form.split :].tocsr().indptr) == 0
@@ -75,7 +75,7 @@ def tightening_moves(rows: Rows, entries: Signs, count: int) -> Signs:
 
 
 def row_ranges(rows: Rows, variables: Interval, parameters: Interval) -> Interval:
-    """Ends that each row's value stays between, while (x, y) and ξ stay in their intervals."""
+    """Bounds on each row's value, while (x, y) and ξ stay in their intervals."""
     lowest, highest = _range(rows.matrix, *variables)
     slopes = np.array(_range(rows.technology, *variables))[:, None]
     values = np.array(parameters)[:, rows.entry_parameters]

@@ -1,4 +1,4 @@
-"""Solve a problem: by its reformulation where that is exact, and else between two bounds."""
+"""Solve a problem: by its reformulation where that is exact, and otherwise with two bounds."""
 
 import math
 from dataclasses import replace
@@ -15,7 +15,7 @@ from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.results import Result
 from drtsp._twostage.scenarios.adversary import Adversary
 from drtsp._twostage.scenarios.every_scenario import can_list_scenarios
-from drtsp._twostage.scenarios.generation import Generation
+from drtsp._twostage.scenarios.generation import ScenarioGeneration
 from drtsp._twostage.separable import solve_separable
 from drtsp._twostage.substitution import with_substitution
 from drtsp.solver._options import Deadline, SolverOptions
@@ -25,9 +25,9 @@ from drtsp.solver._program_pyomo import as_pyomo
 from drtsp.solver._program_solver import ProgramSolver
 
 METHODS = ("auto", "exact", "literal")
-# Of a time limit, the upper bound may take this much before the lower bound has its turn.
+# The share of the time limit that the upper bound may use; the rest is for the lower bound.
 _UPPER_BOUND_SHARE = 0.6
-# From about 2e8, HiGHS reports wrong optima on problems small enough to enumerate.
+# The largest recourse cost over the median. From about 2e8, HiGHS's MIP optima can be wrong.
 _WIDEST_COST_SPREAD = 5e7
 
 
@@ -46,7 +46,9 @@ def solve_problem(
             problem, choice, bounds, method, options, deadline, watch
         )
     elif choice.reformulation.generated and not literal:
-        status = Generation(problem, bounds, options, deadline, proving=True, watch=watch).run()
+        status = ScenarioGeneration(
+            problem, bounds, options, deadline, proving=True, watch=watch
+        ).run()
         if status is Status.OPTIMAL and not bounds.are_closed(options.gap):
             status = Status.FAILED
         formulation = str(choice)
@@ -65,7 +67,7 @@ def solve_problem(
         status, bounds = Status.FAILED, Bounds()
         formulation = f"{choice} The solver contradicted itself; bring the numbers closer to 1."
     exact = status is Status.OPTIMAL and (choice.exact or bounds.are_closed(options.gap))
-    if _is_beyond_proof(problem, choice):
+    if _is_badly_scaled(problem, choice):
         exact, bounds.lower = False, -math.inf
         if status in (Status.INFEASIBLE, Status.UNBOUNDED):
             status, bounds = Status.FAILED, Bounds()
@@ -103,7 +105,10 @@ def upper_bound(
     deadline: Deadline,
     literal: bool = False,
 ) -> Status:
-    """Offer the paper's bound, and say how it ended. If it is infinite, try the absorbed form."""
+    """Tighten `bounds` with one recourse decision for each ball, and return that solve's status.
+
+    If that program is infeasible, try again with the uncertain equalities substituted out.
+    """
     status = _offer(problem, one_copy_each(problem), bounds, options, deadline, literal).status
     if status is Status.INFEASIBLE and (form := with_substitution(problem.form)):
         program = one_copy_each(replace(problem, form=form))
@@ -112,8 +117,8 @@ def upper_bound(
     return status
 
 
-def _is_beyond_proof(problem: TwoStageProblem, choice: Choice) -> bool:
-    """Whether the search would have had constraints with costs of very different sizes."""
+def _is_badly_scaled(problem: TwoStageProblem, choice: Choice) -> bool:
+    """Whether a MIP has costs of such different sizes in its rows that its bound is unreliable."""
     costs_in_rows = problem.moving.any() and (not choice.exact or math.isfinite(problem.ball.norm))
     integer = problem.form.first.integer.any() or problem.form.recourse.integer.any()
     searched = integer and (costs_in_rows or problem.risk.weight)
@@ -134,19 +139,22 @@ def _between_bounds(
     if first is Status.UNBOUNDED:
         bounds.settle(first)
         return first, str(choice)
-    # An infinite bound is of no use, so a gap that is cheap to close is closed unasked.
+    # An infinite upper bound is useless, so even "auto" closes the gap if the scenarios are few.
     infinite = first is Status.INFEASIBLE
     proving = method == "exact" or (infinite and can_list_scenarios(problem))
     affine = method == "exact" and suits_affine_policies(problem)
     policy_cost, late = math.nan, False
-    # Without an exact adversary, generation can spend all the time on the lower bound alone.
+    # Without an exact adversary, generation improves only the lower bound and may use all the
+    # time, so the affine policies go first.
     if affine and not (
         bounds.x is not None and Adversary(problem, bounds.x, deadline).is_complete_everywhere()
     ):
         early = Deadline(deadline.remaining * _UPPER_BOUND_SHARE)
         policy_cost = offer_affine_policies(problem, bounds, options, early)
         affine, late = False, early.passed
-    status = Generation(problem, bounds, options, deadline, proving=proving, watch=watch).run()
+    status = ScenarioGeneration(
+        problem, bounds, options, deadline, proving=proving, watch=watch
+    ).run()
     if affine and status in (Status.OPTIMAL, Status.FAILED) and not bounds.are_closed(options.gap):
         policy_cost = offer_affine_policies(problem, bounds, options, deadline)
         status = Status.OPTIMAL if bounds.are_closed(options.gap) else status

@@ -1,7 +1,8 @@
-"""An equivalent form in which one recourse variable takes up each uncertain equation's error.
+"""An equivalent form in which a change of variables removes ξ from each equation.
 
-No single y satisfies an equation at two right-hand sides, so (9) is infinite. With y = y′ + Dξ
-the equation is certain, and a single y′ gives a finite bound wherever that variable has room.
+No single y satisfies an equation at two right-hand sides, so the bound (9) is infinite. Substitute
+y = y′ + Dξ, where D moves one pivot variable of each equation. The equation is then certain, and
+a single y′ gives a finite bound if the pivots can follow ξ within their bounds and other rows.
 """
 
 from dataclasses import replace
@@ -24,7 +25,7 @@ def with_substitution(form: StandardForm) -> StandardForm | None:
     pivots = _pivots(form, matrix, equations)
     if not len(equations) or pivots is None:
         return None
-    # Here a row of T(x) is one long vector, with a stretch of (1, x) for each parameter.
+    # Each row of T(x) is flattened to one block of coefficients on (1, x) for each parameter.
     terms = rows.entry_terms
     places = rows.entry_rows[terms.rows], rows.entry_parameters[terms.rows] * split + terms.columns
     technology = sparse.csr_array((terms.values, places), shape=(len(rows), count * split))

@@ -20,7 +20,7 @@ class OuterApproximation:
         self.lengths = self.members = self._owners = self._shares = np.zeros(0, dtype=int)
         self._exponents = np.zeros(0)
 
-    def follow(self) -> None:
+    def sync(self) -> None:
         """Give each new cone its shares and its first cuts."""
         program, known, first = self._program, len(self.lengths), len(self.members)
         if not (cones := program.cones[known:]):

@@ -14,7 +14,7 @@ OPTION_NAMES = {
     "highs": ("time_limit", "mip_rel_gap"),
     "mosek": ("dparam.optimizer_max_time", "dparam.mio_tol_rel_gap"),
     "scip": ("limits/time", "limits/gap"),
-    # Its `maxtime` lets a search run on until it has a solution.
+    # Xpress's other limit, `maxtime`, lets a search run on until it has a solution.
     "xpress": ("timelimit", "miprelstop"),
 }
 _GAPS = {"mipgap", "ratio", "ratiogap", *(gap.lower() for _, gap in OPTION_NAMES.values() if gap)}

@@ -41,15 +41,15 @@ class HighsProgram:
         self.integers = np.zeros(0, dtype=np.int32)
         self._matrices: list[Any] = []
         self._is_scaled = False
-        self.follow()
+        self.sync()
         # Rows that come later are cuts and scenarios, whose tiny coefficients are rounding.
         if self._matrices:
             matrix = scaled(self._matrix(), self._factors, self.units)
             cost, reach = self.cost * self.units, self._reach / self.units
             refuse_lost_coefficients(matrix, cost, reach, program.describe)
 
-    def follow(self) -> None:
-        """Take in whatever the program has gained."""
+    def sync(self) -> None:
+        """Load the variables, rows and costs that were added to the program since the last call."""
         program = self._program
         blocks, rows = program.variables[self._variable_blocks :], program.rows[self._row_blocks :]
         new_cost = len(program.costs) > self._cost_terms
@@ -62,7 +62,7 @@ class HighsProgram:
         matrix = self._note_rows(rows) if rows else None
         self._load(matrix, program.cost_vector() if new_cost else self.cost)
 
-    def admits(self, point: np.ndarray) -> bool:
+    def is_feasible(self, point: np.ndarray) -> bool:
         """Whether a point meets the bounds, and the rows apart from the cuts for cones."""
         if not within(point, self.lower, self.upper, np.abs(point) + self.units - 1):
             return False
@@ -70,7 +70,7 @@ class HighsProgram:
             return True
         lower = self._row_lower
         if self._program.cones:
-            # A point inside the cones need not have the shares that later cuts ask for.
+            # A point inside the cones may still violate newer cuts in their auxiliary variables.
             rows = self._program.rows[: self._row_blocks]
             cuts = np.repeat([row.name == "cut" for row in rows], [row.terms.size for row in rows])
             lower = np.where(cuts, -np.inf, lower)
@@ -104,7 +104,7 @@ class HighsProgram:
 
     @contextmanager
     def bounded(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> Iterator[None]:
-        """Other bounds on some columns, for the length of a block."""
+        """Within the block, these columns have other bounds."""
         before = self.lower[columns], self.upper[columns]
         self._set_bounds(columns, lower, upper)
         try:
@@ -113,7 +113,7 @@ class HighsProgram:
             self._set_bounds(columns, *before)
 
     @contextmanager
-    def costless(self) -> Iterator[None]:
+    def zero_cost(self) -> Iterator[None]:
         cost = self.cost.copy()
         self.set_cost(np.zeros(len(cost)))
         try:
@@ -122,8 +122,8 @@ class HighsProgram:
             self.set_cost(cost)
 
     @contextmanager
-    def receding(self) -> Iterator[None]:
-        """Feasible directions of length at most 1 take the place of feasible points."""
+    def recession_cone(self) -> Iterator[None]:
+        """Within the block, optimise over the recession cone, cut to a unit box, to find rays."""
         lower, upper = self._row_lower.copy(), self._row_upper.copy()
         shifted = np.flatnonzero(lower)
         self.set_row_bounds(shifted, 0 * shifted, np.where(upper[shifted] < np.inf, 0, np.inf))
@@ -138,7 +138,7 @@ class HighsProgram:
         """Solve without integrality."""
         status = self._run(deadline)
         if status is Status.FAILED:
-            # A stale basis can defeat the simplex method, and presolve may leave the cause open.
+            # Retry afresh: a stale basis can fail, and presolve may say "infeasible or unbounded".
             self._highs.clearSolver()
             _, presolve = self._highs.getOptionValue("presolve")
             self._highs.setOptionValue("presolve", "off")
@@ -157,7 +157,7 @@ class HighsProgram:
         return self._factors * self._highs.getSolution().row_dual
 
     def search(self, deadline: Deadline, gap: float, *, strict: bool = False) -> ProgramSolution:
-        """Solve with integrality. `strict` counts fewer values as whole numbers."""
+        """Solve with integrality. `strict` tightens the integrality tolerance."""
         # A copy keeps the relaxation's basis, and starts the clock of the time limit afresh.
         highs = highs_for(self._options)
         highs.passModel(self._highs.getLp())
@@ -171,7 +171,7 @@ class HighsProgram:
         if highs.getModelStatus() == highspy.HighsModelStatus.kUnboundedOrInfeasible:
             if not self.cost.any():
                 return ProgramSolution(Status.INFEASIBLE)
-            with self.costless():
+            with self.zero_cost():
                 status = self.search(deadline, gap).status
             return ProgramSolution(Status.UNBOUNDED if status is Status.OPTIMAL else status)
         status, info = status_of(highs), highs.getInfo()

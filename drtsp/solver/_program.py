@@ -144,5 +144,5 @@ def as_matrix(terms: Terms, width: int) -> tuple[Any, np.ndarray]:
 
 
 def is_closed(objective: float, bound: float, gap: float) -> bool:
-    """Whether a bound proves an objective. Rounding has an allowance, also at an optimum of 0."""
+    """`gap_is_closed` with an absolute tolerance too, so that an optimum of 0 can be proved."""
     return gap_is_closed(objective, bound + 1e-8, gap)

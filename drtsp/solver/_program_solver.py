@@ -21,7 +21,7 @@ _RELAXATION_SHARE = 0.25
 
 
 class ProgramSolver:
-    """Can be called again after the program has grown.
+    """Solves a program, and can solve it again after it has grown.
 
     A solver other than HiGHS is reached through Pyomo, and gets the linear and mixed-integer
     programs. The rounds of cuts for cones always run in HiGHS.
@@ -40,7 +40,7 @@ class ProgramSolver:
     def solve(self, deadline: Deadline) -> ProgramSolution:
         """The solution has a point only if that point meets the rows."""
         solution = self._solve(deadline)
-        if solution.values is None or self.highs.admits(solution.values):
+        if solution.values is None or self.highs.is_feasible(solution.values):
             return solution
         timed_out = solution.status is Status.TIME_LIMIT
         return ProgramSolution(Status.TIME_LIMIT if timed_out else Status.FAILED)
@@ -48,9 +48,9 @@ class ProgramSolver:
     def _solve(self, deadline: Deadline) -> ProgramSolution:
         if self._program.cones and not len(self._cones.lengths):
             self.highs.set_tolerance(FEASIBILITY)
-        self._cones.follow()
-        self.highs.follow()
-        # Pyomo sends no solver a variable that is in no row and no cost.
+        self._cones.sync()
+        self.highs.sync()
+        # Pyomo omits a variable in no row and no cost, so a solver would miss its crossed bounds.
         if (self.highs.lower > self.highs.upper + TOLERANCE).any():
             return ProgramSolution(Status.INFEASIBLE)
         if len(self.highs.integers):
@@ -79,11 +79,11 @@ class ProgramSolver:
         solution = self._cut(deadline)
         if solution.status is not Status.UNBOUNDED:
             return solution
-        # The cones may forbid the direction in which their outer approximation falls for ever.
-        with self.highs.receding():
+        # The outer approximation may be unbounded along a ray that the cones exclude.
+        with self.highs.recession_cone():
             slope = self._cut(deadline)
         if slope.objective < -1e-8 * np.abs(self.highs.cost[1:]).max():
-            with self.highs.costless():
+            with self.highs.zero_cost():
                 status = self._cut(deadline).status
             return ProgramSolution(Status.UNBOUNDED if status is Status.OPTIMAL else status)
         solution = self._cut(deadline)
@@ -101,7 +101,7 @@ class ProgramSolver:
             if not self._cones.separate(solution.values):
                 return self._repaired(solution, Status.OPTIMAL)
             last = solution
-            self.highs.follow()
+            self.highs.sync()
         return self._repaired(last, Status.FAILED)
 
     def _repaired(self, outer: ProgramSolution, status: Status) -> ProgramSolution:
@@ -130,8 +130,8 @@ class ProgramSolver:
         while True:
             found = self._search(deadline, gap * (0.5 if self._program.cones else 0.99), strict)
             # With too few cuts, the search may be unbounded where the cones are not.
-            endless = found.status is relaxed.status is Status.UNBOUNDED
-            if (endless or found.status is Status.INFEASIBLE) and best.values is None:
+            unbounded = found.status is relaxed.status is Status.UNBOUNDED
+            if (unbounded or found.status is Status.INFEASIBLE) and best.values is None:
                 return found
             bound = max(bound, found.bound)
             if found.values is not None:
@@ -149,13 +149,13 @@ class ProgramSolver:
             if found.values is None or (strict and whole.tobytes() in tried):
                 nearly = is_closed(best.objective, bound, _SMALLEST_CERTAIN_GAP)
                 return replace(best, status=Status.OPTIMAL if nearly else Status.FAILED)
-            # The same integers again mean that the search gained from nearly whole values.
+            # If the same integers come back, the MIP has exploited its integrality tolerance.
             strict = strict or whole.tobytes() in tried or not self._program.cones
             tried.add(whole.tobytes())
             if self._program.cones and self._cones.separate(found.values):
-                self.highs.follow()
+                self.highs.sync()
 
     def _completed(self, whole: np.ndarray, deadline: Deadline) -> ProgramSolution:
-        """The best point with these integers. Beside a large coefficient, 1e-6 is not 0."""
+        """Solve again with the integers rounded and fixed, as 1e-6 times a big-M is not 0."""
         with self.highs.bounded(self.highs.integers, whole, whole):
             return self._solve_continuous(Deadline(max(deadline.remaining, _GRACE_SECONDS)))

@@ -18,7 +18,7 @@ _STATUS_OF_CONDITION = {
     "maxTimeLimit": Status.TIME_LIMIT,
     "intermediateNonInteger": Status.TIME_LIMIT,
     "infeasible": Status.INFEASIBLE,
-    # Neither says that the model has a feasible point.
+    # Neither proves that the model is feasible, so `_infeasible_or_unbounded` checks that.
     "unbounded": Status.UNBOUNDED,
     "infeasibleOrUnbounded": Status.UNBOUNDED,
 }

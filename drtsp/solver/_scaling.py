@@ -19,7 +19,7 @@ SMALLEST_COEFFICIENT = 1e-12
 SMALLEST_BY_DEFAULT = 1e-9
 # A row or column is scaled when all of its numbers are below this.
 _SMALL = 1e-5
-# A number this much smaller than its neighbours is what rounding left of a 0.
+# A number this much smaller than others in its row and column is a 0 with rounding error.
 _ROUNDING = 1e-14
 _NEGLIGIBLE_TERM = 1e-7
 

@@ -79,7 +79,7 @@ class WarmProgram:
     def search(
         self, integers: np.ndarray, start: np.ndarray | None, gap: float, deadline: Deadline
     ) -> ProgramSolution:
-        """Solve a copy in which the columns `integers` are whole, and `start` if it is given."""
+        """Solve a copy in which the columns `integers` are whole, with `start` as a first guess."""
         highs = new_highs()
         highs.passModel(self._highs.getLp())
         highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), dtype=np.uint8))

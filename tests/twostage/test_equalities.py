@@ -42,7 +42,7 @@ def check(seed):
     return "read as inequalities" in result.formulation
 
 
-def test_an_equality_is_loosened_only_where_that_changes_no_cost():
+def test_an_equality_is_relaxed_only_where_that_changes_no_cost():
     assert {check(seed) for seed in range(6)} == {True, False}
 
 

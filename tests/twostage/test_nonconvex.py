@@ -37,7 +37,7 @@ class Case:
             size = random.uniform(0.1, 1, (2, *shape)) * (random.random((2, *shape)) < 0.6)
             return size * (1 if signed else random.choice([-1, 1], size.shape))
 
-        # The last variable is a dear way out, so that most cases are feasible.
+        # The last variable is an expensive slack, so that most cases are feasible.
         W = np.column_stack([random.uniform(-1, 3, (2, 2)), [30, 30]])
         samples = random.integers(0, 2, (3, 2)) * 1.0 if binary else random.uniform(0, 2, (3, 2))
         U = -slopes(2, 3) * (seed % 2) / 2

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 import drtsp
-from drtsp._twostage.scenarios.adversary import Adversary, Finding
+from drtsp._twostage.scenarios.adversary import Adversary, WorstPoint
 from drtsp._twostage.scenarios.polytope import Polytope
 from tests.twostage.definition import random_case
 
@@ -36,7 +36,7 @@ def test_a_linear_cost_gains_its_dual_norm(count, norm):
     [(0, "cT cT", 0.8, 2), (1, "cT cTG", 0.8, 1.5), (2, "cT cT bT", 1.2, 3), (3, "cT cT", 2, 2)],
 )
 def test_the_search_alone_finds_the_worst_point(seed, kinds, theta, norm, monkeypatch):
-    monkeypatch.setattr(Adversary, "guess", lambda _, region: Finding(region.centre, -math.inf))
+    monkeypatch.setattr(Adversary, "guess", lambda _, region: WorstPoint(region.centre, -math.inf))
     case = random_case(seed, kinds, signed=False, boxed=seed == 2)
     result = case.solve(theta, norm, method="exact")
     assert result.exact

@@ -18,7 +18,7 @@ _TOLERANCE = 1e-7
 class BatchSolver:
     """`matrix @ y ≥ least`, or `=` where `equal`. Each program restarts from its last basis.
 
-    Its history decides which of several optimal duals it finds, so one thread must own it.
+    Earlier solves decide which optimal dual it finds, so for repeatable results one thread owns it.
     """
 
     def __init__(self, matrix: Any, least: np.ndarray, equal: np.ndarray) -> None:
@@ -62,7 +62,7 @@ class BatchSolver:
     ) -> tuple[np.ndarray, np.ndarray]:
         from drtsp._twostage.decomposition.dual_simplex import solve_each
 
-        # Towards a finite bound, so that no ray of cost 0 becomes profitable.
+        # Perturb each cost to favour a finite bound, so that no ray of cost 0 becomes profitable.
         towards = np.where(lower[0] > -math.inf, 1.0, -1.0 * (upper[0] < math.inf))
         nudges = np.append(self._noise * towards, self._slacks[0])
         costs, *ends = (

@@ -1,4 +1,4 @@
-"""What the cuts so far say of the cost of a decision, on some or all of the samples."""
+"""The cutting-plane model of a decision's cost, on some or all of the samples."""
 
 import math
 
@@ -20,8 +20,8 @@ _MOST_GROUPS = 1000
 class CutModel:
     """`master` proposes decisions. `relaxation` has one group, and gives the lower bounds.
 
-    It gets one aggregate cut from each solve of the master, so it stays small and is quick to
-    solve far from the trust region.
+    `relaxation` gets one aggregate cut from each solve of the master, so it stays small and is
+    quick to solve far from the trust region.
     """
 
     def __init__(
@@ -39,7 +39,7 @@ class CutModel:
         self.relaxation = Master(first, size, 1, problem.risk.weight)
 
     def visit(self, x: np.ndarray, deadline: Deadline) -> float:
-        """The true cost of x, or inf without a feasible recourse. The model learns its cuts."""
+        """The true cost of x, or inf without a feasible recourse. Adds the cuts at x."""
         cuts, risk = self._oracle.cuts(x, self._samples, deadline), self._problem.risk
         costs, planes = cuts.costs, cuts.planes
         if (costs == -math.inf).any():
@@ -67,14 +67,14 @@ class CutModel:
         return solution
 
     def bound(self, lower: np.ndarray, upper: np.ndarray, deadline: Deadline) -> float:
-        """No decision within these bounds costs less. inf proves that none is feasible."""
+        """A lower bound on the cost within these bounds; inf if no decision is feasible."""
         solution = self.relaxation.solve(lower, upper, deadline)
         if solution.status is Status.INFEASIBLE:
             return math.inf
         return solution.bound if self.relaxation.has_costs else -math.inf
 
     def _exclude(self, x: np.ndarray, planes: np.ndarray, groups: np.ndarray) -> None:
-        """Add the deepest feasibility cut of each group, and of those that are parallel."""
+        """Add each group's deepest feasibility cut. Of parallel cuts, keep only the deepest."""
         sizes = np.abs(planes[:, 1:]).max(axis=1)
         planes = planes / np.where(sizes > 1e-9, sizes, 1)[:, None]
         order = np.argsort(-np.einsum("ij,j", planes, np.append(1.0, x)), kind="stable")

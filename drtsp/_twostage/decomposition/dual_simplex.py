@@ -238,7 +238,7 @@ def _entering(
 
 @compiled
 def _invert(columns: Sparse, wanted: ndarray, basis: ndarray, inverse: ndarray) -> None:
-    """Pivot the `wanted` columns into the basis −I, but for any that would make it singular."""
+    """Pivot the `wanted` columns into the basis −I, except any that would make it singular."""
     height = len(basis)
     first_slack = len(columns[0]) - 1 - height
     taken, column = np.zeros(height, np.bool_), np.empty(height)

@@ -1,4 +1,4 @@
-"""The L-shaped method from start to proof: growing subsamples, then all samples, then integers."""
+"""The L-shaped method: first on growing subsamples, then on all samples, then with integers."""
 
 import math
 from dataclasses import replace
@@ -23,12 +23,12 @@ from drtsp.solver._warm_program import RefusedRowError
 _START_SIZE = 4000
 # Each subsample is this many times the last, and is solved only roughly.
 _GROWTH, _SMALLEST_SUBSAMPLE, _ROUGH_GAP = 4, 30, 1e-3
-# Of a time limit, what the subsamples may take, and the relaxation of an integer first stage.
+# The shares of the time limit for the subsamples, and for an integer first stage's relaxation.
 _SUBSAMPLE_SHARE, _RELAXATION_SHARE = 0.25, 0.5
 
 
 class LShaped:
-    """Tightens `bounds`, which hold at every moment."""
+    """Tightens `bounds`, which stay valid if the run is stopped at any point."""
 
     def __init__(
         self,
@@ -45,7 +45,7 @@ class LShaped:
         self._order = np.random.default_rng(0).permutation(len(problem.samples))
 
     def run(self, start: np.ndarray | None = None) -> Status:
-        """FAILED leaves the question open: the cost may be unbounded, or the cuts too inexact.
+        """Solve. FAILED proves nothing: the cost may be unbounded, or the cuts too inexact.
 
         A `start` must meet the first stage's constraints.
         """
@@ -86,7 +86,7 @@ class LShaped:
         return Status.INFEASIBLE if region.bound == math.inf else Status.OPTIMAL
 
     def _guess(self) -> ProgramSolution:
-        """A decision that is good for a few samples. If they allow none, there is none."""
+        """A decision that is good for a few samples. If they are infeasible, so is the problem."""
         problem, form = self._problem, self._problem.form
         few = self._order[: max(1, _START_SIZE // (len(form.recourse) + len(form.rows)))]
         # Every sample has robust rows of its own, and the decision must meet them all.
@@ -99,7 +99,7 @@ class LShaped:
         solver = ProgramSolver(program, SolverOptions(gap=0.01))
         solution = solver.solve(self._deadline)
         if solution.status is Status.UNBOUNDED:
-            with solver.highs.costless():
+            with solver.highs.zero_cost():
                 solution = solver.solve(self._deadline)
         return solution
 
@@ -130,8 +130,8 @@ class LShaped:
         tried: set[bytes] = set()
         while not bounds.are_closed(self._gap):
             # The rest of the time is kept for costing the master's decision.
-            patience = Deadline(deadline.remaining * 0.8)
-            found = model.master.search(integer, bounds.x, self._gap / 4, patience)
+            soft_deadline = Deadline(deadline.remaining * 0.8)
+            found = model.master.search(integer, bounds.x, self._gap / 4, soft_deadline)
             self._raise_bound(found.bound)
             if found.values is None or bounds.are_closed(self._gap):
                 return Status.FAILED if found.status is Status.UNBOUNDED else found.status

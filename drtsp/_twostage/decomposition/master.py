@@ -1,4 +1,4 @@
-"""The master problem: the first stage, and cuts below the cost of each group of samples."""
+"""The master problem: the first stage, and Benders cuts for each group of samples."""
 
 import math
 from dataclasses import dataclass, replace
@@ -45,8 +45,8 @@ class FirstStage:
 class Master:
     """Minimise the first-stage cost + `tail_weight` × t + the mean of the groups' costs.
 
-    t is the value at risk, as in Rockafellar and Uryasev's form of CVaR. A cut is a plane on
-    (1, x, t). Until the first cuts on cost arrive, t and the groups' costs are held at 0.
+    t is the value at risk, as in Rockafellar and Uryasev's form of CVaR. A cut's coefficients
+    are on (1, x, t). Until the first optimality cuts, t and the groups' costs are held at 0.
     """
 
     def __init__(self, first: FirstStage, size: int, groups: int, tail_weight: float) -> None:
@@ -77,14 +77,14 @@ class Master:
         self._add(np.full(len(planes), _FEASIBILITY_CUT), planes)
 
     def group_costs(self, x: np.ndarray) -> np.ndarray:
-        """What the cuts know of each group's cost at x, with t = 0."""
+        """The cuts' lower estimate of each group's cost at x, with t = 0."""
         costs, on_cost = np.full(self._groups, -math.inf), self._owners != _FEASIBILITY_CUT
         values = self._planes[:, 0] + np.einsum("ij,j", self._planes[:, 1:-1], x)
         np.maximum.at(costs, self._owners[on_cost], values[on_cost])
         return costs
 
     def keep_every_cut(self) -> None:
-        """From now on. A cut that is slack at some integers may be what excludes others."""
+        """Stop dropping cuts: one that is slack at this integer point may exclude another."""
         self._dropping = False
 
     def drop_idle_cuts(self) -> None:
@@ -94,7 +94,7 @@ class Master:
         self._idle = self._idle[~idle]
 
     def solve(self, lower: np.ndarray, upper: np.ndarray, deadline: Deadline) -> ProgramSolution:
-        """Without integrality, for x within these bounds. The values are those of (1, x)."""
+        """Solve the relaxation with x within these bounds. The values are those of (1, x)."""
         self._solver.set_bounds(self._x, lower, upper)
         status = self._solver.solve(deadline)
         if status is Status.TIME_LIMIT:
@@ -110,9 +110,9 @@ class Master:
         return ProgramSolution(status, objective, objective, values[: 1 + len(self._x)])
 
     def aggregate_cut(self) -> np.ndarray | None:
-        """Just after `solve`, the mean over groups of their cuts, mixed by the duals.
+        """One cut that combines all groups' cuts, weighted by the duals of the last `solve`.
 
-        Any mixture is a valid cut, however inexact the duals are.
+        Any convex combination is a valid cut, however inexact the duals are.
         """
         used = (self._duals > 0) & (self._owners != _FEASIBILITY_CUT)
         duals, owners = self._duals[used], self._owners[used]
@@ -124,7 +124,7 @@ class Master:
     def search(
         self, integer: np.ndarray, start: np.ndarray | None, gap: float, deadline: Deadline
     ) -> ProgramSolution:
-        """With integrality, over the whole first stage."""
+        """Solve the mixed-integer master, over the whole first stage."""
         self._solver.set_bounds(self._x, self._first.lower[self._x], self._first.upper[self._x])
         start = None if start is None else start[integer]
         found = self._solver.search(self._x[integer], start, gap, deadline)

@@ -14,8 +14,8 @@ from drtsp._twostage.recourse import UnfinishedError
 from drtsp.solver._options import Deadline
 from drtsp.solver._outcome import Status
 
-# A scenario always goes to the same lane, and a lane has its own solver. So the number of threads
-# changes no result.
+# The scenarios are split into fixed subsets, called lanes, each with its own solver. Threads take
+# whole lanes, so their number changes no result.
 _MOST_LANES, _SMALLEST_LANE = 8, 25
 # This many scenarios' bounds and duals are in memory at once, in each lane.
 _BATCH = 64
@@ -23,10 +23,10 @@ _BATCH = 64
 
 @dataclass(frozen=True)
 class SampleCuts:
-    """(S,) `costs` and (S, 1 + n) `planes` on (1, x).
+    """The (S,) `costs` at a decision, and `planes`: the (S, 1 + n) cut coefficients on (1, x).
 
-    A plane is nowhere above its scenario's cost. Where that cost is inf, the plane is instead
-    positive here, and at most 0 at every decision that has a feasible recourse.
+    An optimality cut is nowhere above its scenario's cost. A cost of inf has a feasibility cut,
+    which is positive here, and at most 0 at every decision that has a feasible recourse.
     """
 
     costs: np.ndarray
@@ -47,7 +47,7 @@ class Oracle:
         self._shortfall: RecoursePrograms | None = None
 
     def costs(self, x: np.ndarray, deadline: Deadline) -> np.ndarray:
-        """inf without a feasible recourse, and -inf without a cheapest."""
+        """Each scenario's recourse cost: inf if it is infeasible, and -inf if it is unbounded."""
         every = np.arange(len(self._subproblems))
         return _in_lanes(self._recourse, x, every, deadline, cuts=False).costs
 

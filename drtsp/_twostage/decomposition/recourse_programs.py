@@ -11,7 +11,7 @@ from drtsp.solver._options import Deadline
 
 
 class RecoursePrograms:
-    """One solver for each lane.
+    """The recourse LPs, with one solver for each lane (a fixed subset of the scenarios).
 
     A right-hand side that varies is a fixed column, and a row that only caps one variable is that
     variable's upper bound. `elastic` programs minimise the rows' total violation instead.
@@ -68,7 +68,7 @@ class RecoursePrograms:
     def solve(
         self, lane: int, x: np.ndarray, scenarios: np.ndarray, deadline: Deadline, *, cuts: bool
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The scenarios' costs, and with `cuts` their planes on (1, x)."""
+        """The scenarios' costs, and with `cuts` their cuts' coefficients on (1, x)."""
         subproblems, solver, known = self._subproblems, self._solvers[lane], np.append(1.0, x)
         rows, caps = subproblems.form.rows, len(self._cap_sizes)
         entry_points = subproblems.row_points[scenarios][:, rows.entry_parameters]

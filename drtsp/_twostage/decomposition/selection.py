@@ -6,7 +6,7 @@ from drtsp._twostage.form import StandardForm
 from drtsp.solver._options import SolverOptions
 from drtsp.solver._scaling import needs_scaling
 
-# Rows and columns over all copies. HiGHS solves less before the compiled code has loaded.
+# Rows and columns of the single program. HiGHS solves a smaller one before Numba has loaded.
 _LEAST_SIZE = 40_000
 _LEAST_SCENARIOS = 20
 # A pass gives one dense cut for each scenario, and a first stage needs several for each variable.
@@ -28,7 +28,7 @@ def has_small_units(form: StandardForm) -> bool:
     return any(map(needs_scaling, (own, form.rows.matrix[:, 1:], form.first_rows.matrix[:, 1:])))
 
 
-def obstacle(form: StandardForm, scenarios: int, options: SolverOptions) -> str | None:
+def why_not_decomposed(form: StandardForm, scenarios: int, options: SolverOptions) -> str | None:
     """Why the decomposition cannot be used, if there is a reason."""
     if not form.has_linear_recourse:
         return "the recourse is integer or has an uncertain matrix"

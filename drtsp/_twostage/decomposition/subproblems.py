@@ -35,7 +35,7 @@ class Subproblems:
 
     @staticmethod
     def over(problem: TwoStageProblem, regions: Sequence[Region]) -> "Subproblems | None":
-        """What `Copies.add` builds for each region, or None if those do not share one matrix."""
+        """What `DeterministicEquivalent.add` builds for each region; None if matrices differ."""
         form, some = problem.form, regions[0]
         centres = np.array([region.centre for region in regions])
         moving = np.any([region.moving for region in regions], axis=0)

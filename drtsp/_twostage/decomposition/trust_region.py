@@ -15,7 +15,7 @@ from drtsp.solver._outcome import Status
 from drtsp.solver._program import ProgramSolution, is_closed
 
 _FIRST_RADIUS = 0.1
-# A box that has grown to this is probably following a cost that falls for ever.
+# If the box grows to this, the problem is probably unbounded.
 _LARGEST_RADIUS = 1e7
 _MOST_STEPS = 2000
 
@@ -48,7 +48,7 @@ class TrustRegion:
         self._enter(model, deadline)
         for _ in range(_MOST_STEPS):
             yield
-            # With nothing to gain in the box, a wider one has either a gain or the proof.
+            # Widen the box until it holds a better point, or the bound proves this one optimal.
             while True:
                 proposal = model.propose(*self._box(), deadline)
                 self.bound = max(self.bound, model.bound(self._lower, self._upper, deadline))
@@ -64,7 +64,7 @@ class TrustRegion:
         raise UnfinishedError(Status.FAILED)
 
     def _enter(self, model: CutModel, deadline: Deadline) -> None:
-        """A new model knows little, so its first box is small."""
+        """Start on a new model. It has few cuts, so its first box is small."""
         self._radius, self._last = min(self._radius / 2, _FIRST_RADIUS), self.centre
         self.cost, self.bound = math.inf, -math.inf
         self.cost = model.visit(self.centre, deadline)

@@ -1,1 +1,1 @@
-"""A user's Pyomo model and declarations into the standard form."""
+"""Turn a user's Pyomo model and declarations into the standard form."""

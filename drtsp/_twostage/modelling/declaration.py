@@ -148,7 +148,7 @@ def _support(declared: Continuous | Binary, members: list[Member]) -> tuple[np.n
 
 
 def _unused_weights(declared: Sequence[Any], groups: Sequence[Sequence[Member]]) -> str | None:
-    """A column that is named like a probability or a weight, and is no parameter's."""
+    """A column that is named like a probability or a weight, and belongs to no parameter."""
     used = {str(name) for members in groups for _, *names in members for name in names}
     for each in declared:
         labels = list(each.samples.keys()) if hasattr(each.samples, "keys") else []

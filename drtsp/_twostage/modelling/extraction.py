@@ -85,7 +85,10 @@ class _ModelReader:
                 raise InputError(f"{place} has a bound that is not a number")
 
     def add_pieces(self, pieces: Sequence[Any], cost: Polynomial) -> Polynomial:
-        """The objective's uncertain terms join every piece, which keeps the maximum's form."""
+        """Add a variable for the maximum of the pieces, and return the cost with that variable.
+
+        The objective's uncertain terms move into every piece, so that the recourse stays a maximum.
+        """
         uncertain = {key: value for key, value in cost.items() if key[0] != NONE}
         expanded = [
             combined(self.expand(piece, f"piece {number}"), uncertain)

@@ -70,7 +70,10 @@ class Member(NamedTuple):
 
 
 def members_of(parameter: Any, count: int | None = None) -> list[Member]:
-    """In index order. A sparse parameter has those with values, unless `count` asks for all."""
+    """The scalar members, in index order.
+
+    A sparse parameter gives those that have values, unless `count` is the size of its index set.
+    """
     from pyomo.core.base.component_namer import index_repr
     from pyomo.environ import Param, Var
 

@@ -15,7 +15,7 @@ class _NonlinearError(Exception):
 
 
 def identity(member: Any) -> Hashable:
-    """Tells a parameter's members apart without making those that do not exist yet."""
+    """A key for a parameter's member, which can also be formed for one that is not yet created."""
     return id(member.parent_component()), member.index()
 
 

@@ -1,4 +1,7 @@
-"""The kinds of uncertainty in Table 1, and the conditions of its theorems."""
+"""The kinds of uncertainty in the paper's Table 1, and the conditions of its theorems.
+
+Each condition returns None if it holds, and otherwise says how it fails.
+"""
 
 import math
 
@@ -8,7 +11,7 @@ from drtsp._twostage.problem import TwoStageProblem
 
 
 def _relevant(problem: TwoStageProblem) -> np.ndarray:
-    """Parameters that the radius or the support holds still are as good as certain."""
+    """The parameters that can move, as the others count as certain. All, if none can move."""
     return problem.moving if problem.moving.any() else np.ones_like(problem.moving)
 
 
@@ -34,13 +37,13 @@ def linear_recourse(problem: TwoStageProblem) -> str | None:
 
 
 def monotone(problem: TwoStageProblem) -> str | None:
-    """One point of each ball is the worst for every y, so one y loses nothing."""
+    """One point of each ball is the worst for every y, so y need not adapt to ξ."""
     form, (rising, falling) = problem.form, problem.harmful
     # The other parameters only add a term that no y changes.
-    felt = problem.moving & (form.in_rows | form.in_recourse_cost)
-    if (both := felt & rising & falling).any():
+    in_recourse = problem.moving & (form.in_rows | form.in_recourse_cost)
+    if (both := in_recourse & rising & falling).any():
         return f"the cost may both rise and fall with {problem.first_of(both)}"
-    if math.isfinite(problem.ball.norm) and felt.any() and problem.moving.sum() > 1:
+    if math.isfinite(problem.ball.norm) and in_recourse.any() and problem.moving.sum() > 1:
         return f"the ball of the {problem.ball.norm:g}-norm has no single worst corner"
     return None
 
@@ -84,16 +87,18 @@ def one_sign(problem: TwoStageProblem) -> str | None:
 
 
 def integral(problem: TwoStageProblem) -> str | None:
-    """The worst point of the hull of the binary prices must be binary."""
+    """Relaxing the binary cost parameters to [0, 1] does not raise the worst case."""
     priced = problem.moving & problem.form.in_recourse_cost
     if math.isinf(problem.ball.norm):
-        # A price whose quantity keeps one sign is worst at an end, whatever the polyhedron.
+        # A cost parameter whose coefficient has one sign is worst at 0 or 1 in any case.
         positive, negative = problem.cost_signs
-        doubtful = priced & problem.binary & positive & negative
+        unproved = priced & problem.binary & positive & negative
     else:
-        doubtful = priced & (problem.moving & problem.binary).any()
-        if doubtful.any() and (sliding := problem.moving & ~problem.binary).any():
-            return f"the continuous {problem.first_of(sliding)} shares the radius with binary ones"
-    if not doubtful.any() or problem.integral:
+        unproved = priced & (problem.moving & problem.binary).any()
+        if unproved.any() and (continuous := problem.moving & ~problem.binary).any():
+            return (
+                f"the continuous {problem.first_of(continuous)} shares the radius with binary ones"
+            )
+    if not unproved.any() or problem.integral:
         return None
-    return f"the dual polyhedron of {problem.first_of(doubtful)} is not known to be integral"
+    return f"the dual polyhedron of {problem.first_of(unproved)} is not known to be integral"

@@ -13,9 +13,10 @@ Condition = Callable[[TwoStageProblem], str | None]
 
 @dataclass(frozen=True)
 class Reformulation:
-    """Where a condition fails, `program` is still an upper bound.
+    """Chosen if it `suits` a problem, and exact if its `conditions` hold; else an upper bound.
 
-    A `generated` one is solved by adding its copies of the recourse as they are needed.
+    `number` is the paper's equation number, and `setting` says in words when it is exact. A
+    `generated` one is solved by column-and-constraint generation, and not built whole.
     """
 
     number: int

@@ -1,4 +1,4 @@
-"""(28): binary parameters of the constraints stay put for θ < 1, and all do their worst from 1."""
+"""(28): the constraints' binary parameters are fixed for θ < 1, and at their worst for θ ≥ 1."""
 
 from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import conditions

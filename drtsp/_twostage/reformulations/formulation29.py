@@ -1,4 +1,4 @@
-"""(29), corrected: the cost is (Qζ + q)ᵀy for θ < 1, and qᵀy + eᵀ(Qᵀy)₊ from 1."""
+"""(29), corrected: the cost is (Qζ + q)ᵀy for θ < 1, and qᵀy + eᵀ(Qᵀy)₊ for θ ≥ 1."""
 
 from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import conditions

@@ -1,4 +1,4 @@
-"""(9): each row gives up θ|T(x)|e, and the cost gains θ‖Qᵀy‖₁. Also the bound of last resort."""
+"""(9): each row is tightened by θ|T(x)|e, and the cost gains θ‖Qᵀy‖₁. Also the fallback bound."""
 
 from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import conditions

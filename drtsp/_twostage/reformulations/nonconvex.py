@@ -1,4 +1,7 @@
-"""Integer recourse, and parameters that multiply y in a row: (5a) holds, but no duality does."""
+"""Integer recourse, and parameters that multiply y in a row.
+
+Each sample still moves to its own worst point, but the theorems that rest on duality fail.
+"""
 
 from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.reformulations import conditions

@@ -1,4 +1,4 @@
-"""The inner supremum of (5a) for one decision: a good guess, or a proved answer."""
+"""The worst point of a ball for one decision, by local search (`guess`) or exactly (`prove`)."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,7 @@ from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.recourse import RecourseSolver, Response
 from drtsp._twostage.scenarios.bisection import search_patch
 from drtsp._twostage.scenarios.candidates import Candidates, Patch
-from drtsp._twostage.scenarios.dual_search import FEW, contenders
+from drtsp._twostage.scenarios.dual_search import FEW, candidate_points
 from drtsp._twostage.scenarios.round_ball import search_round_ball, shortfall_form
 from drtsp._twostage.signs import entry_signs_at, exposure_signs, harmful_moves
 from drtsp.solver._options import Deadline
@@ -21,16 +21,16 @@ _CLIMBING_STEPS = 20
 _RELATIVE_TOLERANCE = 1e-8
 
 
-class Finding(NamedTuple):
-    """The recourse costs `cost` at `point`, and nowhere in the region more than `ceiling`.
+class WorstPoint(NamedTuple):
+    """The recourse costs `cost` at `point`, and nowhere in the region more than `upper_bound`.
 
-    Each of the `tangents`, on (1, x), is below the region's highest cost at every decision.
+    Each of the Benders `cuts`, on (1, x), is at most the region's highest cost at every decision.
     """
 
     point: np.ndarray
     cost: float
-    ceiling: float = math.inf
-    tangents: Sequence[np.ndarray] = ()
+    upper_bound: float = math.inf
+    cuts: Sequence[np.ndarray] = ()
 
 
 class Adversary:
@@ -39,7 +39,7 @@ class Adversary:
         some = problem.regions[0]
         self._recourse = RecourseSolver(form, x, problem.free, some.norm, some.scale)
         self._harmful = harmful_moves(form, entry_signs_at(form, x), exposure_signs(form, x))
-        # Without it there are no duals to search over or to make cuts from.
+        # Without linear recourse there are no duals to search over or to make cuts from.
         self._linear = form.has_linear_recourse
 
     def is_complete(self, region: Region) -> bool:
@@ -57,8 +57,8 @@ class Adversary:
         few = max(FEW, 2 * len(region.centre) + 1)
         return self._problem.form.is_piecewise_maximum or self._candidates(region).at_most(few)
 
-    def guess(self, region: Region) -> Finding:
-        """Climb from a few starts, each time to the best point for the present slopes."""
+    def guess(self, region: Region) -> WorstPoint:
+        """Local search from three starts. Each step maximises the cost's linearisation."""
         rising = (self._harmful.positive | ~self._harmful.negative) * 2.0 - 1
         falling = (self._harmful.negative | ~self._harmful.positive) * -2.0 + 1
         starts = [region.steepest(slopes * self._problem.moving) for slopes in (rising, falling)]
@@ -66,14 +66,14 @@ class Adversary:
         for start in starts:
             if best.cost < math.inf:
                 best = _worse(best, self._climb(region, start))
-        return Finding(best.point, best.cost)
+        return WorstPoint(best.point, best.cost)
 
     def prove(
         self, region: Region, seconds: float = math.inf, allowed: float = math.inf
-    ) -> Finding:
-        """The worst point. A mixed-integer search settles for a ceiling after `seconds`.
+    ) -> WorstPoint:
+        """The worst point. A mixed-integer search settles for a bound after `seconds`.
 
-        Points that are tried one by one give a tangent where they cost more than `allowed`.
+        Points that are tried one by one give a cut where they cost more than `allowed`.
         """
         if self._problem.form.is_piecewise_maximum:
             points = [region.steepest(-piece) for piece in self._recourse.technology.toarray()]
@@ -86,21 +86,24 @@ class Adversary:
         if not (candidates.only_choices and self._linear) or candidates.choices.size() <= FEW:
             return self._try(region, candidates.patches(), allowed)
         guess = self.guess(region)
-        best, ceiling = Response(guess.cost, guess.point), -math.inf
+        best, upper_bound = Response(guess.cost, guess.point), -math.inf
         free = region.pinned(region.centre, self._problem.free)
-        patience = Deadline(min(seconds, self._deadline.remaining))
+        soft_deadline = Deadline(min(seconds, self._deadline.remaining))
         if best.cost < math.inf:
-            for point, bound in contenders(
-                self._recourse, free, candidates.choices, guess.cost, self._deadline, patience
+            for point, bound in candidate_points(
+                self._recourse, free, candidates.choices, guess.cost, self._deadline, soft_deadline
             ):
-                best, ceiling = _worse(best, self._value(region, point)), max(ceiling, bound)
+                best, upper_bound = (
+                    _worse(best, self._value(region, point)),
+                    max(upper_bound, bound),
+                )
                 if best.cost == math.inf:
                     break
-        return Finding(best.point, best.cost, max(ceiling, best.cost))
+        return WorstPoint(best.point, best.cost, max(upper_bound, best.cost))
 
-    def _search_round(self, region: Region, candidates: Candidates, seconds: float) -> Finding:
-        guess, patience = self.guess(region), Deadline(min(seconds, self._deadline.remaining))
-        best, ceiling = Response(guess.cost, guess.point), -math.inf
+    def _search_round(self, region: Region, candidates: Candidates, seconds: float) -> WorstPoint:
+        guess, soft_deadline = self.guess(region), Deadline(min(seconds, self._deadline.remaining))
+        best, upper_bound = Response(guess.cost, guess.point), -math.inf
         held = np.zeros(len(region.centre), dtype=bool)
         for ball in candidates.round_balls():
             best, bound = search_round_ball(
@@ -108,10 +111,10 @@ class Adversary:
                 lambda point: self._respond(region, point),
                 lambda point: self._shortfall.respond(region.pinned(point, held), self._deadline),
                 best,
-                patience,
+                soft_deadline,
             )
-            ceiling = max(ceiling, bound)
-        return Finding(best.point, best.cost, max(ceiling, best.cost))
+            upper_bound = max(upper_bound, bound)
+        return WorstPoint(best.point, best.cost, max(upper_bound, best.cost))
 
     @cached_property
     def _shortfall(self) -> RecourseSolver:
@@ -120,23 +123,25 @@ class Adversary:
     def _candidates(self, region: Region) -> Candidates:
         return Candidates(self._problem, region, self._harmful)
 
-    def _try(self, region: Region, patches: Iterable[Patch], allowed: float = math.inf) -> Finding:
-        best, ceiling = Response(-math.inf, region.centre), -math.inf
-        tangents: list[np.ndarray] = []
+    def _try(
+        self, region: Region, patches: Iterable[Patch], allowed: float = math.inf
+    ) -> WorstPoint:
+        best, upper_bound = Response(-math.inf, region.centre), -math.inf
+        cuts: list[np.ndarray] = []
         for patch in patches:
             best = _worse(best, response := self._value(region, patch.end))
-            wanted = allowed < response.cost < math.inf and len(tangents) < FEW
+            wanted = allowed < response.cost < math.inf and len(cuts) < FEW
             if wanted and self._linear and not self._problem.free.any():
-                tangents.append(self._recourse.tangent(response.point, response.cost))
+                cuts.append(self._recourse.cut(response.point, response.cost))
             if patch.start is not patch.end and best.cost < math.inf:
                 tolerance = _RELATIVE_TOLERANCE * abs(best.cost) + 1e-9
                 best, bound = search_patch(
                     patch, lambda p: self._respond(region, p), best, tolerance
                 )
-                ceiling = max(ceiling, bound)
+                upper_bound = max(upper_bound, bound)
             if best.cost == math.inf:
                 break
-        return Finding(best.point, best.cost, max(ceiling, best.cost), tangents)
+        return WorstPoint(best.point, best.cost, max(upper_bound, best.cost), cuts)
 
     def _climb(self, region: Region, start: np.ndarray) -> Response:
         response = self._respond(region, start)

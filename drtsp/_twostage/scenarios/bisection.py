@@ -1,4 +1,4 @@
-"""The highest recourse cost on a segment or box along which prices and limits both change.
+"""The highest recourse cost on a segment or box along which costs and constraints both change.
 
 A mixture of the corners' optimal responses is feasible between them, as the rows are linear in ξ.
 It costs the mixture of their costs plus, along each axis, λ(1 - λ) times the change in prices

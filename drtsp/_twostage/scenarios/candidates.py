@@ -1,10 +1,10 @@
 """Finitely many places in a region, one of which holds the highest recourse cost.
 
 The cost is convex in every parameter that does not multiply y, so those need only vertices. The
-free parameters are left to Theorem 2. Where they share a 1-norm budget with others, or where one
-parameter is both a price and a limit, the cost is neither convex nor concave, and a whole segment
-or box must be searched. Without linear recourse there is no convexity, and a continuous parameter
-has a known worst value only if it does harm in one direction.
+`free` parameters are handled by duality. Where they share a 1-norm budget with others, or where one
+parameter is in both a recourse cost and a constraint, the cost is neither convex nor concave, and a
+whole segment or box must be searched. Without linear recourse there is no convexity, and a
+continuous parameter has a known worst value only if the cost is monotone in it.
 """
 
 import itertools
@@ -19,7 +19,7 @@ from drtsp._twostage.ball import Region
 from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.signs import Signs
 
-# A box has two to this power corners, and each is a linear program.
+# A box of d dimensions has 2^d corners, and each takes a linear program.
 _MOST_DIMENSIONS = 6
 # Beyond this, a polytope that fits a round ball has too many vertices.
 _MOST_ROUND_DIMENSIONS = 8
@@ -54,9 +54,10 @@ class Choices(NamedTuple):
 
 
 class Candidates:
-    """`complete` says that the patches hold the worst case, and `finite` that all are points.
+    """The points and boxes (`patches`) of a region that can be its worst.
 
-    Where the ball is `round`, the worst case is in one of the `round_balls` instead.
+    `complete` says that they are sure to hold the worst case, and `finite` that all are points.
+    If `round`, then 1 < p < ∞ and the worst case is in one of the `round_balls` instead.
     """
 
     def __init__(self, problem: TwoStageProblem, region: Region, harmful: Signs) -> None:
@@ -68,7 +69,7 @@ class Candidates:
         linear = problem.form.has_linear_recourse
         priced = ~region.binary & problem.form.in_recourse_cost
         self.round = False
-        self._sliding, self._width = np.zeros(0, dtype=int), np.zeros(len(movable))
+        self._continuous, self._width = np.zeros(0, dtype=int), np.zeros(len(movable))
         if math.isinf(region.norm):
             open_ = movable & harmful.positive & harmful.negative
             base = region.centre - self._down + self._up * ~open_
@@ -83,24 +84,24 @@ class Candidates:
         flips = np.flatnonzero(movable & region.binary)
         budget = min(region.flips, len(flips))
         self.choices = Choices(region.centre, flips, (self._up - self._down)[flips], budget)
-        self._sliding = np.flatnonzero(movable & ~region.binary)
-        polyhedral = region.norm == 1 or len(self._sliding) + self._has_free <= 1
-        self.complete = not len(self._sliding) or (polyhedral and not (priced & movable).any())
+        self._continuous = np.flatnonzero(movable & ~region.binary)
+        polyhedral = region.norm == 1 or len(self._continuous) + self._has_free <= 1
+        self.complete = not len(self._continuous) or (polyhedral and not (priced & movable).any())
         if not linear:
-            ends = np.count_nonzero([self._up[self._sliding], self._down[self._sliding]])
+            ends = np.count_nonzero([self._up[self._continuous], self._down[self._continuous]])
             self.complete = bool(ends <= 1) and self._are_few()
-        self.finite = self.complete and not (len(self._sliding) and self._has_free)
-        self.only_choices = not len(self._sliding) and not self._has_free
+        self.finite = self.complete and not (len(self._continuous) and self._has_free)
+        self.only_choices = not len(self._continuous) and not self._has_free
         convex = linear and not self._has_free and not (priced & movable).any()
-        few = len(self._sliding) <= _MOST_ROUND_DIMENSIONS
+        few = len(self._continuous) <= _MOST_ROUND_DIMENSIONS
         self.round = convex and not polyhedral and few and self._are_few()
 
     def round_balls(self) -> Iterator[Region]:
-        """For each set of flips, what is left to the continuous parameters that can do harm."""
-        region, sliding = self._region, ~self._region.binary
+        """For each set of flips, the ball left to continuous parameters that can raise the cost."""
+        region, continuous = self._region, ~self._region.binary
         for point in self.choices.points():
             radius = region.radius_after(np.abs(point - region.centre))
-            up, down = self._up * sliding, self._down * sliding
+            up, down = self._up * continuous, self._down * continuous
             yield replace(region, centre=point, up=up, down=down, radius=radius)
 
     def _are_few(self) -> bool:
@@ -110,7 +111,7 @@ class Candidates:
         """Whether the patches are complete, and no more than `limit`."""
         if not self.complete or self.choices.size() > limit:
             return False
-        if not len(self._sliding):
+        if not len(self._continuous):
             return True
         return next(itertools.islice(self.patches(), limit, None), None) is None
 
@@ -121,7 +122,7 @@ class Candidates:
                 yield Patch(point, point + self._width)
                 continue
             radius = 0.0
-            if len(self._sliding):
+            if len(self._continuous):
                 radius = region.radius_after(np.abs(point - region.centre))
             if radius == 0 or not inside:
                 yield Patch(point, point)
@@ -130,7 +131,7 @@ class Candidates:
 
     def _edges(self, start: np.ndarray, radius: float, settled: list[int]) -> Iterator[Patch]:
         """A vertex of a 1-norm ball cut by a box has at most one moved parameter off the box."""
-        for parameter in self._sliding.tolist():
+        for parameter in self._continuous.tolist():
             if parameter in settled:
                 continue
             scale = self._region.scale[parameter]

@@ -1,4 +1,4 @@
-"""The worst of many vertices, as a mixed-integer program over the dual (4).
+"""The worst of many vertices, as a mixed-integer program over the dual π of the recourse.
 
 Taking a step multiplies a binary variable by a linear function of π. The product is linearised
 within that function's range, which linear programs prove. No bound is ever guessed: a step whose
@@ -24,24 +24,24 @@ from drtsp.solver._terms import Terms, stack
 FEW = 200
 
 
-def contenders(
+def candidate_points(
     recourse: RecourseSolver,
     free: Region,
     choices: Choices,
     floor: float,
     deadline: Deadline,
-    patience: Deadline,
+    soft_deadline: Deadline,
 ) -> Iterator[tuple[np.ndarray, float]]:
     """Points to evaluate, each with a bound on the cost of the choices that it stands for.
 
     A point that stands only for itself has the bound -inf. Choices that cost less than `floor`
     may be left out. `free` has the ranges of the parameters that stay continuous.
-    When `patience` runs out, a search gives the bound that it has reached.
+    When `soft_deadline` passes, a search gives the bound that it has reached.
     """
     if choices.size() <= FEW:
         yield from ((point, -math.inf) for point in choices.points())
         return
-    # The ranges show that every choice is as feasible as the base, so the base must be seen.
+    # Finite ranges show only that every choice is feasible if the base is, so evaluate the base.
     yield choices.base, -math.inf
     dual = _Dual(recourse, free, choices)
     lowest, highest = dual.ranges(floor, deadline)
@@ -49,15 +49,20 @@ def contenders(
         return
     bounded = np.isfinite(lowest) & np.isfinite(highest)
     if bounded.all():
-        if answer := dual.search(lowest, highest, patience):
+        if answer := dual.search(lowest, highest, soft_deadline):
             yield answer
             return
         bounded[:] = False
     outer, inner = (_among(choices, chosen) for chosen in (~bounded, bounded))
     for point in outer.points():
         budget = min(inner.budget, choices.budget - int((point != choices.base).sum()))
-        yield from contenders(
-            recourse, free, inner._replace(base=point, budget=budget), floor, deadline, patience
+        yield from candidate_points(
+            recourse,
+            free,
+            inner._replace(base=point, budget=budget),
+            floor,
+            deadline,
+            soft_deadline,
         )
 
 
@@ -109,7 +114,7 @@ class _Dual:
             most = np.sort(np.maximum(highest, 0))[count - self._choices.budget :].sum()
             shortfall = floor - most - 1e-7 * (1 + abs(floor))
             self._program.require("floor", self._value - Terms.constants(np.array([shortfall])))
-            highs.follow()
+            highs.sync()
             if highs.relax(deadline, values=False).status is Status.INFEASIBLE:
                 return None, highest
         return self._least(highs, self._gains, deadline), highest

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from drtsp._twostage.deterministic_equivalent import Scenarios
+from drtsp._twostage.deterministic_equivalent import ScenarioProgram
 from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.scenarios.candidates import Candidates
 from drtsp._twostage.signs import Signs
@@ -19,13 +19,13 @@ def can_list_scenarios(problem: TwoStageProblem) -> bool:
     return all(each.finite and each.at_most(limit) for each in _candidates(problem))
 
 
-def list_scenarios(problem: TwoStageProblem, scenarios: Scenarios) -> None:
+def list_scenarios(problem: TwoStageProblem, scenarios: ScenarioProgram) -> None:
     for sample, candidates in enumerate(_candidates(problem)):
         scenarios.add(sample, (patch.end for patch in candidates.patches()))
 
 
 def every_scenario(problem: TwoStageProblem) -> Program:
-    scenarios = Scenarios(problem)
+    scenarios = ScenarioProgram(problem)
     list_scenarios(problem, scenarios)
     return scenarios.program
 
@@ -37,7 +37,7 @@ def is_cut_by_support(problem: TwoStageProblem) -> bool:
 
 
 def _candidates(problem: TwoStageProblem) -> list[Candidates]:
-    # The printed forms keep the moves that can do no harm; only the longer lists leave them out.
+    # (19) and (38) list even the moves that cannot raise the cost. Other lists omit them for size.
     harmful = Signs(problem.moving, problem.moving)
     many_flips = any(region.flips > 1 for region in problem.regions)
     printed = math.isfinite(problem.ball.norm) and problem.form.has_linear_recourse

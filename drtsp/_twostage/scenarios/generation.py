@@ -10,26 +10,26 @@ import numpy as np
 from drtsp._risk import risk_value
 from drtsp._twostage.bounds import SMALLEST_GAP, Bounds, decision_in
 from drtsp._twostage.decomposition.scenario_master import ScenarioMaster
-from drtsp._twostage.decomposition.selection import is_large, obstacle
-from drtsp._twostage.deterministic_equivalent import Scenarios
+from drtsp._twostage.decomposition.selection import is_large, why_not_decomposed
+from drtsp._twostage.deterministic_equivalent import ScenarioProgram
 from drtsp._twostage.problem import TwoStageProblem
 from drtsp._twostage.recourse import UnfinishedError
-from drtsp._twostage.scenarios.adversary import Adversary, Finding
+from drtsp._twostage.scenarios.adversary import Adversary, WorstPoint
 from drtsp._twostage.scenarios.every_scenario import can_list_scenarios, list_scenarios
 from drtsp.solver._options import Deadline, SolverOptions
 from drtsp.solver._outcome import Status, Watcher
 from drtsp.solver._program import ProgramSolution
 from drtsp.solver._program_solver import ProgramSolver
 
-# Guessed scenarios need not run out, so they get a fixed number of rounds.
+# Local search may find new scenarios for ever, so its rounds are limited. The key is `proving`.
 _GUESSING_ROUNDS = {False: 3, True: 30}
 # The rest of the time is kept for costing the master's decision.
 _MASTER_SHARE = 0.8
 _TIMES_BEFORE_COPY = 2
 
 
-class Generation:
-    """Tightens `bounds`. Without `proving`, guessed scenarios raise the lower one alone."""
+class ScenarioGeneration:
+    """Tightens `bounds`. Without `proving`, only local search is used, which raises `lower`."""
 
     def __init__(
         self,
@@ -46,8 +46,8 @@ class Generation:
         self._gap = max(options.gap, SMALLEST_GAP)
         self._options = replace(options, time_limit=None, gap=self._gap / 2)
         form, count = problem.form, len(problem.samples)
-        decomposed = is_large(form, count) and not obstacle(form, count, options)
-        self._master = ScenarioMaster(problem) if decomposed else Scenarios(problem)
+        decomposed = is_large(form, count) and not why_not_decomposed(form, count, options)
+        self._master = ScenarioMaster(problem) if decomposed else ScenarioProgram(problem)
         self._times_worst: Counter[tuple[int, bytes]] = Counter()
 
     def run(self) -> Status:
@@ -82,7 +82,7 @@ class Generation:
             guesses += not proving
             if guesses > _GUESSING_ROUNDS[self._proving]:
                 return solution.status
-            added = self._attack(adversary, x, solution, proving)
+            added = self._separate(adversary, x, solution, proving)
             self._report()
             if bounds.upper == -math.inf:
                 return Status.UNBOUNDED
@@ -104,13 +104,13 @@ class Generation:
     def _solver(self) -> ProgramSolver:
         return ProgramSolver(self._single_program().program, self._options)
 
-    def _single_program(self) -> Scenarios:
+    def _single_program(self) -> ScenarioProgram:
         """The master, which from now on is not decomposed."""
         if isinstance(self._master, ScenarioMaster):
             self._master = self._master.as_single_program()
         return self._master
 
-    def _attack(
+    def _separate(
         self, adversary: Adversary, x: np.ndarray, solution: ProgramSolution, proving: bool
     ) -> int:
         """Add scenarios that cost more than the master allows for, and count them."""
@@ -121,43 +121,43 @@ class Generation:
         if not proving or not all(map(adversary.is_quick, regions)):
             added = self._add([adversary.guess(region) for region in regions], allowed)
             # A run that may be cut short needs an upper bound early.
-            hurried = math.isfinite(self._deadline.remaining) and self._bounds.x is None
-            if not proving or (added and not hurried):
+            needs_incumbent = math.isfinite(self._deadline.remaining) and self._bounds.x is None
+            if not proving or (added and not needs_incumbent):
                 return added
         else:
             added = 0
         for share in (0.5, math.inf):
-            findings = [
+            worst_points = [
                 adversary.prove(
                     region, share * self._deadline.remaining / (len(regions) - done), allowed[done]
                 )
                 for done, region in enumerate(regions)
             ]
-            ceilings = np.array([finding.ceiling for finding in findings])
-            worst = risk_value(problem.risk, ceilings, problem.weights)
+            upper_bounds = np.array([each.upper_bound for each in worst_points])
+            worst = risk_value(problem.risk, upper_bounds, problem.weights)
             self._bounds.offer(x, problem.form.first_cost(x) + worst)
-            added += self._add(findings, allowed)
+            added += self._add(worst_points, allowed)
             unlimited = math.isinf(self._deadline.remaining)
             if added or unlimited or self._deadline.passed or self._bounds.are_closed(self._gap):
                 break
         return added
 
-    def _add(self, findings: list[Finding], allowed: np.ndarray) -> int:
-        """A scenario starts as a tangent, which is one row. If it stays the worst, it is copied."""
+    def _add(self, worst_points: list[WorstPoint], allowed: np.ndarray) -> int:
+        """Add a scenario as a Benders cut at first, and as a recourse copy if it is worst again."""
         added = 0
-        for sample, finding in enumerate(findings):
-            if finding.cost > allowed[sample]:
-                self._master.add_tangents(sample, finding.tangents)
-                self._times_worst[key := (sample, finding.point.tobytes())] += 1
+        for sample, worst in enumerate(worst_points):
+            if worst.cost > allowed[sample]:
+                self._master.add_cuts(sample, worst.cuts)
+                self._times_worst[key := (sample, worst.point.tobytes())] += 1
                 early = self._times_worst[key] < _TIMES_BEFORE_COPY
-                if finding.tangents and finding.cost < math.inf and early:
+                if worst.cuts and worst.cost < math.inf and early:
                     added += 1
                 else:
-                    added += self._master.add(sample, [finding.point])
+                    added += self._master.add(sample, [worst.point])
         return added
 
     def _some_decision(self) -> ProgramSolution:
-        """A few scenarios may leave the cost unbounded though all of them would not."""
+        """A decision from an unbounded master, within a box. More scenarios may bound it."""
         for size in (1e4, 1e7, 1e10):
             solution = self._solver.solve_within(size, self._deadline)
             if solution.status is not Status.INFEASIBLE:

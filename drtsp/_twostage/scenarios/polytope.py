@@ -6,12 +6,15 @@ import numpy as np
 
 
 class Polytope:
-    """No vertex counts as on a cut, so each has as many facets as there are dimensions."""
+    """A simple polytope: each vertex is on exactly as many facets as there are dimensions.
+
+    To keep it so, a vertex that lies on a new cut counts as strictly inside it.
+    """
 
     def __init__(self, lower: np.ndarray, upper: np.ndarray) -> None:
         sides = np.array(list(itertools.product((False, True), repeat=len(lower))))
         self.vertices = np.where(sides, upper, lower)
-        self.ceilings = np.full(len(sides), np.inf)
+        self.upper_bounds = np.full(len(sides), np.inf)
         self._facets = np.hstack([sides, ~sides]).astype(np.float32)
 
     def cut(self, normal: np.ndarray, offset: float) -> np.ndarray:
@@ -26,9 +29,11 @@ class Polytope:
         crossings = self.vertices[inner]
         crossings += share[:, None] * (self.vertices[outer] - crossings)
         with np.errstate(invalid="ignore"):
-            between = (1 - share) * self.ceilings[inner] + share * self.ceilings[outer]
+            between = (1 - share) * self.upper_bounds[inner] + share * self.upper_bounds[outer]
         facets = np.vstack([self._facets[kept], self._facets[inner] * self._facets[outer]])
         self._facets = np.column_stack([facets, np.arange(len(facets)) >= len(kept)])
         self.vertices = np.vstack([self.vertices[kept], crossings])
-        self.ceilings = np.append(self.ceilings[kept], np.where(np.isnan(between), np.inf, between))
+        self.upper_bounds = np.append(
+            self.upper_bounds[kept], np.where(np.isnan(between), np.inf, between)
+        )
         return gone

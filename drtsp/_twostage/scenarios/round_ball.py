@@ -1,8 +1,9 @@
 """The highest cost in a ball of a norm between 1 and ∞, where the cost is convex.
 
-A polytope holds the ball, so its dearest vertex bounds the cost. The slopes at that vertex are one
-linear piece of the cost. That piece's highest point in the ball is known, and its tangent plane
-there cuts the vertex off. The cost has finitely many pieces, so the search ends.
+This is outer approximation. A polytope contains the ball, so its costliest vertex bounds the cost.
+The subgradient at that vertex gives one linear piece of the cost, whose maximum over the ball has a
+closed form. The ball's tangent plane at that maximum cuts the vertex off. The cost has finitely
+many pieces, so the search ends.
 """
 
 import math
@@ -26,7 +27,7 @@ Respond = Callable[[np.ndarray], Response]
 
 
 def search_round_ball(
-    region: Region, respond: Respond, shortfall: Respond, best: Response, patience: Deadline
+    region: Region, respond: Respond, shortfall: Respond, best: Response, soft_deadline: Deadline
 ) -> tuple[Response, float]:
     """The worse of `best` and the worst response found, and a bound on the region's costs.
 
@@ -38,14 +39,14 @@ def search_round_ball(
         return best, best.cost
     units, (up, down) = region.scale[axes] * region.radius, region.reach()
     polytope = Polytope(-down[axes] / units, up[axes] / units)
-    while len(polytope.vertices) < _MOST_VERTICES and not patience.passed:
-        top = int(polytope.ceilings.argmax())
-        if _is_reached(polytope.ceilings[top], best):
+    while len(polytope.vertices) < _MOST_VERTICES and not soft_deadline.passed:
+        top = int(polytope.upper_bounds.argmax())
+        if _is_reached(polytope.upper_bounds[top], best):
             break
         vertex = region.centre.copy()
         vertex[axes] += polytope.vertices[top] * units
         response = respond(vertex)
-        polytope.ceilings[top] = response.cost
+        polytope.upper_bounds[top] = response.cost
         if _is_reached(response.cost, best):
             continue
         slopes = (response if response.cost < math.inf else shortfall(vertex)).slopes
@@ -59,7 +60,7 @@ def search_round_ball(
         normal /= np.abs(normal).max() or 1
         if not polytope.cut(normal, normal @ ((peak - region.centre)[axes] / units) + _MARGIN)[top]:
             break
-    return best, float(polytope.ceilings.max())
+    return best, float(polytope.upper_bounds.max())
 
 
 def shortfall_form(form: StandardForm) -> StandardForm:
