@@ -52,7 +52,7 @@ class AllowedSets:
         return chosen
 
     def conflict(self) -> str:
-        """A sentence naming rows that no set meets, none of them needless; empty if one does."""
+        """A sentence that names a minimal set of conflicting rules; empty if there is none."""
         if self.example is not None:
             return ""
         needed = self.rows
@@ -83,12 +83,12 @@ class AllowedSets:
             if not decided.any():
                 break
             opened = (decided & (self.matrix > 0)).any(axis=0)
-            # A site that is wanted both ways opens, and the next pass finds the row that fails.
+            # If rows force a site both open and closed, open it: the next pass finds the conflict.
             lower, upper = lower | opened, upper & (opened | ~decided.any(axis=0))
         return lower, upper
 
     def counts(self) -> tuple[int, int]:
-        """The fewest and the most sites that a single row allows."""
+        """Bounds on the number of open sites, from each row taken alone."""
         fewest, most = 0, self._sites
         for weights, least in zip(self.matrix, self.least, strict=True):
             best = np.append(0, np.sort(weights)[::-1].cumsum())
@@ -105,7 +105,7 @@ def _scaled(weights: np.ndarray, least: float) -> tuple[np.ndarray, float]:
         return np.zeros_like(weights), 1.0
     if least <= lowest:
         return np.zeros_like(weights), 0.0
-    # A weight that breaks the row alone need be no larger than that, and would dwarf the rest.
+    # Shrink a weight that alone violates the row, or scaling would make the other weights tiny.
     if (weights <= 0).all():
         weights = np.maximum(weights, 2 * least) if least else -1.0 * (weights < 0)
     size = np.abs(weights).max()

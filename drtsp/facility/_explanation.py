@@ -11,27 +11,30 @@ from drtsp.facility._instance import Instance, site_mask
 from drtsp.facility._samples import Samples, aligned
 
 TAIL_SHARE = 0.05
-# A smaller share of a customer's demand is rounding, and no flow.
+# A flow below this share of a customer's demand is rounding error.
 _NEGLIGIBLE = 1e-12
 
 
 @dataclass(frozen=True)
 class Flow:
-    """`backup` gains most at this customer if the site is lost. None is the emergency facility."""
+    """What a site ships to a customer on average. A site of None is the emergency facility.
+
+    `backup` is the site that takes over most of it if this one is lost.
+    """
 
     site: str | None
     customer: str
     customer_index: int
     quantity: float
     cost: float
-    # Of the customer's demand.
+    # The quantity as a share of the customer's demand.
     share: float
     backup: str | None
 
 
 @dataclass(frozen=True)
 class SiteUse:
-    """One open site. To lose it is to have it down in every sample, and still pay for it."""
+    """One open site. Its loss means that it is down in every sample, but still paid for."""
 
     site: str
     fixed_cost: float
@@ -50,7 +53,7 @@ class SiteUse:
 
 @dataclass(frozen=True)
 class Explanation:
-    """Means over the samples, but for `costs`, which has the total cost of each sample."""
+    """`costs` has the total cost of each sample. The other figures are means over the samples."""
 
     costs: list[float]
     fixed_cost: float
@@ -80,7 +83,7 @@ class Explanation:
 
 
 def explain(instance: Instance, samples: Samples, open_sites: Iterable[object]) -> Explanation:
-    """It ships the samples once with all the open sites, and once without each of them."""
+    """Solve the shipping problems with all the open sites, and again without each in turn."""
     samples, is_open = aligned(instance, samples), site_mask(instance, open_sites)
     opened = np.flatnonzero(is_open)
     # The columns of the (T, K + 1) tables below: the K open sites, then the emergency facility.

@@ -19,7 +19,7 @@ class Shipments(NamedTuple):
 
 
 def shipments(instance: Instance, samples: Samples, is_open: np.ndarray) -> Shipments:
-    """The optimal recourse at (S,) booleans. A lane no cheaper than the emergency is not used."""
+    """The cheapest flows from the open sites. The emergency facility wins a tie with a site."""
     cost, share = instance.unit_cost[:, is_open], samples.up[:, is_open]
     capacity = instance.capacity[is_open]
     if can_fill(capacity, samples.demand):

@@ -69,7 +69,7 @@ def solve_printed(
     definition, name = model_numbered(model), label_of(solver.name)
     openable = definition.openable(instance, samples, ball)
     fixed_cost, floor = instance.fixed_cost[openable], float(recourse.floor.sum())
-    # Solvers' tolerances are absolute, and would swallow the differences between tiny costs.
+    # Solvers' tolerances are absolute, so very small or large costs are rescaled first.
     typical = floor + float(np.median(fixed_cost)) if len(fixed_cost) else floor
     scale = 1e3 / typical if typical > 0 and not 1 <= typical <= 1e6 else 1.0
     scaled = copy.copy(instance)
@@ -93,10 +93,11 @@ def solve_printed(
         assert chosen is not None
     cost = float(fixed_cost @ chosen) + recourse.cost(chosen, math.inf, Deadline(None))
     slack = solver.gap + _TOLERANCE
-    # Costs far apart can also make a solver cut off the optimum, which a cheaper decision shows.
+    # Costs of very different sizes can make a solver cut off the optimum. If our own search finds
+    # a decision below the solver's bound, that has happened.
     costs = fixed_cost, instance.unit_cost[:, openable]
-    rival = search_for(*costs, recourse, allowed, solver.gap, deadline)
-    if bound > min(cost, rival.run().objective) * (1 + slack) or (
+    cross_check = search_for(*costs, recourse, allowed, solver.gap, deadline)
+    if bound > min(cost, cross_check.run().objective) * (1 + slack) or (
         outcome.status is Status.OPTIMAL and not gap_is_closed(cost, bound, slack)
     ):
         return Outcome(Status.FAILED, cost, min(floor, cost), _TOO_FAR_APART.format(name)), chosen
@@ -106,7 +107,8 @@ def solve_printed(
 def _solve_with_small_costs(pyomo_model: Any, solver: SolverOptions, deadline: Deadline) -> Outcome:
     with suppress(SmallCoefficientError):
         return solve_model(pyomo_model, deadline.limit(solver))
-    # A share is at most 1. Saying so shows that a tiny cost on it is only rounding.
+    # With the implied bound of 1 stated, the solver layer can tell that a tiny coefficient on these
+    # variables is safe to drop.
     pyomo_model.assign.setub(1)
     pyomo_model.emergency.setub(1)
     with suppress(SmallCoefficientError):

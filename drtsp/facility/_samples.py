@@ -141,7 +141,7 @@ def _columns_in_order(
     return in_order, None if labels.is_default else Labels(ids.texts)
 
 
-def possible(samples: Samples) -> Samples:
+def with_positive_weight(samples: Samples) -> Samples:
     """The samples of positive weight. The others count as never observed."""
     return samples if samples.weights is None else samples[samples.probability > 0]
 
@@ -150,20 +150,12 @@ def mean_demand(samples: Samples) -> np.ndarray:
     return np.average(samples.demand, axis=0, weights=samples.weights)
 
 
-def merge_patterns(
-    up: np.ndarray, demand: np.ndarray, probability: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Merge samples with the same outages into P patterns.
-
-    Returns their (P, S) rows of `up`, and their (P, T) sums of demand times probability.
-    """
+def distinct_outages(up: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `distinct_rows` on `up > 0`, but quicker."""
     # The added column keeps the keys from being empty when no site can open.
     packed = np.ascontiguousarray(np.packbits(np.pad(up > 0, ((0, 0), (0, 1))), axis=1))
     keys = packed.view(np.dtype((np.void, packed.shape[1]))).ravel()
-    _, first, pattern = np.unique(keys, return_index=True, return_inverse=True)
-    weight = np.zeros((len(first), demand.shape[1]))
-    np.add.at(weight, pattern, demand * probability[:, None])
-    return up[first], weight
+    return np.unique(keys, return_index=True, return_inverse=True)[1:]
 
 
 def distinct_samples(

@@ -19,7 +19,7 @@ from drtsp.facility._models import model_numbered
 from drtsp.facility._models.components import add_rules
 from drtsp.facility._no_effect import unused_arguments, unused_solver_settings, warn_of_unused
 from drtsp.facility._rules import Constraints, Rules, allowed_sets
-from drtsp.facility._samples import Samples, aligned, labelled_like, possible
+from drtsp.facility._samples import Samples, aligned, labelled_like, with_positive_weight
 from drtsp.facility._solution import Solution
 from drtsp.solver._options import Deadline, solver_options
 from drtsp.solver._outcome import Status, Watcher
@@ -70,7 +70,7 @@ def build(
     """
     samples = aligned(instance, samples)
     ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand, risk)
-    samples = possible(samples)
+    samples = with_positive_weight(samples)
     check_literal_size(model, instance, len(samples), ball)
     allowed = allowed_sets(instance, rules, constraints)
     pyomo_model = model_numbered(model).build(instance, samples, ball)
@@ -145,7 +145,7 @@ def solve(
     definition = model_numbered(model)
     samples = aligned(instance, samples)
     ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand, risk)
-    samples = possible(samples)
+    samples = with_positive_weight(samples)
     openable = definition.openable(instance, samples, ball)
     allowed = allowed_sets(instance, rules, constraints)
     among_openable = allowed.among(openable)
@@ -206,13 +206,15 @@ def worst_case(
     samples = aligned(instance, samples)
     ball = checked_ball(model, instance, samples, theta, norm, support, fixed_demand)
     is_open = site_mask(instance, open_sites)
-    if (barred := is_open & ~definition.openable(instance, possible(samples), ball)).any():
+    if (
+        barred := is_open & ~definition.openable(instance, with_positive_weight(samples), ball)
+    ).any():
         site = instance.sites[int(barred.argmax())]
         raise InputError(
             f"Model ({model}) cannot open site {site!r} at θ = {theta:g}: its availability can "
             "fall below 0, unless the support keeps it within [0, 1]"
         )
-    moved = definition.worst_case(instance, possible(samples), ball, is_open)
+    moved = definition.worst_case(instance, with_positive_weight(samples), ball, is_open)
     up, demand, counts = samples.up.copy(), samples.demand.copy(), samples.probability > 0
     up[counts], demand[counts] = moved.up, moved.demand
     return labelled_like(samples, Samples(up, demand, samples.weights))
@@ -250,7 +252,7 @@ def checked_ball(
 
 def check_model(model: int, instance: Instance, samples: Samples, ball: AmbiguitySet) -> None:
     """Refuse a problem that the model cannot solve exactly."""
-    model_numbered(model).check(instance, possible(samples), ball)
+    model_numbered(model).check(instance, with_positive_weight(samples), ball)
 
 
 def check_training_samples(instance: Instance, samples: Samples, support: Support) -> None:

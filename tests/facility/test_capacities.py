@@ -9,11 +9,10 @@ from scipy.optimize import linprog
 
 from drtsp import InputError, facility
 from drtsp.facility._ambiguity_set import AmbiguitySet
-from drtsp.facility._decomposition.protocol import Cuts
 from drtsp.facility._decomposition.transport import solve_transport
 from drtsp.facility._flows import shipments
 from drtsp.facility._models import MODELS
-from drtsp.solver._options import Deadline
+from tests.facility.cuts import assert_cuts_are_valid
 from tests.facility.definition import KINDS, availabilities, random_case
 
 PLAIN = facility.Support()
@@ -117,20 +116,13 @@ def test_three_ways_agree(cell, capacities):
     ("model", "theta"), [(12, 0.3), (12, 0.6), (16, 1), (23, 0.4), (23, 2.3), (30, 0.1), (42, 1)]
 )
 def test_no_cut_exceeds_the_cost_of_a_decision_it_covers(model, theta):
-    decisions = np.array(list(itertools.product((False, True), repeat=6)))
     for seed, kind in enumerate(KINDS):
         random = np.random.default_rng(seed)
         instance, samples = random_case(seed, kind, sites=6, customers=4)
         instance.capacity[:] = random.choice([0, 0.4, 0.9, math.inf], 6) if seed % 2 else 0.7
         ball = AmbiguitySet(theta, 1, facility.Support(availability=True), "observed")
-        recourse = MODELS[model].recourse(instance, samples, ball, decisions[-1])
-        costs = [recourse.cost(x, math.inf, Deadline(None)) for x in decisions]
-        for most in range(7):
-            cuts = recourse.cuts(random.random(6) ** 2, most, Deadline(None))
-            assert (cuts.slope >= 0).all()
-            for decision, cost in zip(decisions, costs, strict=True):
-                holding = Cuts(*(part[cuts.most >= decision.sum()] for part in cuts))
-                assert holding.least_total(decision, recourse.floor) <= cost + 1e-9
+        recourse = MODELS[model].recourse(instance, samples, ball, np.ones(6, dtype=bool))
+        assert_cuts_are_valid(instance, recourse, random)
 
 
 @pytest.mark.parametrize("seed", range(40))

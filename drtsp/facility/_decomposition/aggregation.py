@@ -1,4 +1,4 @@
-"""From each sample's cost or cut to the terms of the risk measure."""
+"""Combine the samples' costs and cuts into the master's terms, under a risk measure."""
 
 import numpy as np
 from numpy import ndarray
@@ -11,7 +11,7 @@ _MOST_GROUPS = 20
 
 
 class Aggregation:
-    """The mean is one term for each group of samples, and the tail is one more."""
+    """The mean gets one term for each group of samples, and CVaR's tail gets one more."""
 
     def __init__(self, probability: ndarray, risk: CVaR, groups: int = _MOST_GROUPS) -> None:
         self._probability, self._risk = probability, risk
@@ -32,7 +32,7 @@ class Aggregation:
         return Cuts(terms, weights @ constant, weights @ slope, np.full_like(terms, most))
 
     def weights(self, costs: ndarray) -> ndarray:
-        """Each term's (N,) weights. Those of the tail at one point bound it at every other."""
+        """Each term's (N,) weights. The tail's are exact at these costs, and a bound at others."""
         if not self._risk.weight:
             return self._mean
         tail = tail_weights(costs, self._probability, 1 - self._risk.level)

@@ -67,9 +67,10 @@ class AssignmentRecourse:
         return float(self.terms(is_open).sum())
 
     def cuts(self, x: np.ndarray, most: int, deadline: Deadline) -> Cuts:
-        """Buying an amount costs at least amount·u − Σₛ (u − cₛ)₊ shareₛ xₛ for any price u ≤ M.
+        """One Benders cut for each customer, from the dual of its assignment problem.
 
-        The best u is the cost at which the customer's nearest sites first supply the amount.
+        Buying an amount costs at least amount·u − Σₛ (u − cₛ)₊ shareₛ xₛ for any price u ≤ M. The
+        best u is the cost at which the customer's nearest sites first supply the amount.
         """
         constant, slope = np.zeros(len(self._cost)), np.zeros_like(self._cost)
         support = np.flatnonzero(x > _TOLERANCE)
@@ -77,7 +78,7 @@ class AssignmentRecourse:
         prices = np.column_stack([np.take_along_axis(self._cost, order, axis=1), self._emergency])
         for block, (amount, factor) in itertools.product(self._blocks, self._mixture):
             enough = amount * (1 - _TOLERANCE)
-            mass, lost = self._tally(block, order, prices, block.share * x, enough)
+            mass, lost = self._price_weights(block, order, prices, block.share * x, enough)
             customer, rank = np.nonzero(mass)
             saved = np.maximum(prices[customer, rank, None] - self._cost[customer], 0)
             saved *= mass[customer, rank, None]
@@ -93,7 +94,7 @@ class AssignmentRecourse:
         start = np.searchsorted(pattern, np.arange(len(share) + 1))
         return _Block(share, np.ascontiguousarray(weight), start, np.ascontiguousarray(site))
 
-    def _tally(
+    def _price_weights(
         self,
         block: _Block,
         order: np.ndarray,
@@ -101,7 +102,7 @@ class AssignmentRecourse:
         supply: np.ndarray,
         enough: float,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The weight at each of a customer's prices, and the savings that disruptions lose."""
+        """Each customer's weight at each dual price u, and the (T, S) savings lost to outages."""
         supplied = np.zeros(block.weight.shape)
         place = np.tile(np.arange(len(prices)) * prices.shape[1], (len(supply), 1))
         for nearest in order.T:
@@ -118,7 +119,7 @@ class AssignmentRecourse:
 
 
 def customer_groups(cost: np.ndarray) -> np.ndarray:
-    """(T,) each customer's term. If they are many, those with one nearest site share a term."""
+    """(T,) each customer's term. With many customers, those nearest the same site share one."""
     if not 0 < 2 * cost.shape[1] < len(cost):
         return np.arange(len(cost))
     return np.unique(cost.argmin(axis=1), return_inverse=True)[1]

@@ -1,4 +1,4 @@
-"""Ways to split a subset so that the bound rises in every part."""
+"""Branching rules: on the number of open sites, on an area, or on one site."""
 
 from typing import NamedTuple
 
@@ -7,19 +7,19 @@ import numpy as np
 from drtsp.facility._decomposition.decision_set import DecisionSet
 
 _FRACTIONAL = 1e-4
-# An area that is more open than this gains too little from being forced open.
+# If x sums to more than this over an area, forcing a site open there barely raises the bound.
 _NEARLY_OPEN = 0.95
 
 
-class Closing(NamedTuple):
-    """A site was fixed to 0, from this relaxed value."""
+class DownBranch(NamedTuple):
+    """The site that a branch fixed to 0, and its value in the parent's relaxation."""
 
     site: int
-    was: float
+    relaxed_value: float
 
 
 def split_count(subset: DecisionSet, x: np.ndarray) -> list[DecisionSet]:
-    """Regions with fewer sites than x, more, and about as many."""
+    """The subsets that open fewer sites than x does, more, and about as many."""
     count = min(max(round(float(x.sum())), subset.fewest), subset.most)
     ranges = (subset.fewest, count - 1), (count + 1, subset.most), (count, count)
     return [subset._replace(fewest=fewest, most=most) for fewest, most in ranges]
@@ -60,22 +60,24 @@ class AreaBranching:
 
 
 class SiteBranching:
-    """Branch on the site that the relaxation would miss most, judged by its past closings."""
+    """Pseudocost branching: choose the site whose closing is expected to raise the bound most."""
 
     def __init__(self, sites: int) -> None:
         self._rise = np.zeros(sites)
         self._trials = np.zeros(sites)
 
-    def learn(self, closing: Closing, rise: float) -> None:
-        if closing.was > _FRACTIONAL:
-            self._rise[closing.site] += rise / max(closing.was, 0.1)
-            self._trials[closing.site] += 1
+    def learn(self, down_branch: DownBranch, rise: float) -> None:
+        if down_branch.relaxed_value > _FRACTIONAL:
+            self._rise[down_branch.site] += rise / max(down_branch.relaxed_value, 0.1)
+            self._trials[down_branch.site] += 1
 
-    def split(self, subset: DecisionSet, x: np.ndarray) -> tuple[Closing, DecisionSet, DecisionSet]:
+    def split(
+        self, subset: DecisionSet, x: np.ndarray
+    ) -> tuple[DownBranch, DecisionSet, DecisionSet]:
         """The chosen site, the subset without it, and the subset with it."""
         usual = self._rise.sum() / max(1, self._trials.sum()) or 1.0
         score = x * (self._rise + usual) / (self._trials + 1)
         site = int(np.argmax(np.where(subset.lower == subset.upper, -1, score)))
         lower, upper = subset.lower.copy(), subset.upper.copy()
         lower[site], upper[site] = True, False
-        return Closing(site, x[site]), subset._replace(upper=upper), subset._replace(lower=lower)
+        return DownBranch(site, x[site]), subset._replace(upper=upper), subset._replace(lower=lower)

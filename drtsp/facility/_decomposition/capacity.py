@@ -24,7 +24,7 @@ class CapacityRecourse:
         demand: (N, T).
     """
 
-    tactics = Tactics(by_count=True, by_area=True, sliver=0.1, spread=3)
+    tactics = Tactics(by_count=True, by_area=True, least_share=0.1, sites_per_open=3)
 
     def __init__(
         self,
@@ -60,7 +60,7 @@ class CapacityRecourse:
         """A cut `cost ≥ constant − slope · x` for each row of `share` and `demand`.
 
         At any customer prices v ≤ M, the cost is at least d · v less what each open site could
-        save by serving its best customers. So poor prices would cost time, but never exactness.
+        save by serving its best customers. So the cut is valid even if the prices are poor.
         """
         needed, covered = _rounded_cover(self._capacity, share, demand.sum(axis=1), x)
         amounts, factors = np.array(whole_number_mixture(share)).T
@@ -95,8 +95,9 @@ def _rounded_cover(
 ) -> tuple[ndarray, ndarray]:
     """(N,) and (N, S) rows `unserved ≥ needed − covered · x` that hold at every binary x.
 
-    Half a site cannot be built: with a demand of 27 and sites of 5, five and a half sites stand
-    for five or six, so they leave 1 unserved and not 0. This is mixed-integer rounding.
+    This is mixed-integer rounding of "unserved demand plus capacity covers the demand". With a
+    demand of 27 and capacities of 5, five sites leave 2 unserved and six leave 0. So a relaxed 5.5
+    sites must leave 1, although their capacity is 27.5.
     """
     supply = np.minimum(capacity, total[:, None]) * share
     undecided = x * (1 - x) * (supply.max(axis=0) > 0)

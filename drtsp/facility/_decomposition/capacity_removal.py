@@ -12,19 +12,19 @@ from drtsp.facility._decomposition.capacity import CapacityRecourse
 from drtsp.facility._decomposition.protocol import Cuts, Tactics
 from drtsp.solver._options import Deadline
 
-# How open a site must be for its removal to be tried.
+# At a fractional x, only sites above this share of the largest entry are tried for removal.
 _OPEN_ENOUGH = 0.3
 
 
 class CapacityRemovalRecourse(CapacityRecourse):
-    """As its base, with a binary `share`, after each sample's worst removal.
+    """`CapacityRecourse` with a binary `share`, after each sample's worst removal of sites.
 
     Args:
         can_fail: (S,) the sites that the adversary may take.
         budget: positive; 2.3 takes two sites whole, and 0.3 of a third.
     """
 
-    tactics = Tactics(by_count=True, sliver=0.1, spread=3)
+    tactics = Tactics(by_count=True, least_share=0.1, sites_per_open=3)
 
     def __init__(
         self,
@@ -45,7 +45,8 @@ class CapacityRemovalRecourse(CapacityRecourse):
 
     def cuts(self, x: ndarray, most: int, deadline: Deadline) -> Cuts:
         greedy = self._sample_cuts(x, self._greedy_shares(x, deadline), self._demand, deadline)
-        # The worst removal costs at least the mean of all, whose flows fit these shares.
+        # The worst removal costs at least the mean over all removals. By convexity, that is at
+        # least the cost when every site loses the same small share.
         lost = self._budget / max(most, math.ceil(self._budget))
         mean = self._sample_cuts(
             x, self._share * (1 - lost * self._can_fail), self._demand, deadline

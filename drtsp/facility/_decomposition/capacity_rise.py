@@ -10,10 +10,10 @@ from drtsp.solver._options import Deadline
 
 
 class CapacityRiseRecourse(CapacityRecourse):
-    """As its base, with every site working, after each sample's worst rise.
+    """`CapacityRecourse` with every site working, after each sample's worst rise of demand.
 
     The cost is convex in the demands, so under the 1-norm the whole radius goes to one customer.
-    `rise`, (T,), is how far that takes each.
+    `rise`, (T,), is how much each demand grows if it is that one.
     """
 
     def __init__(

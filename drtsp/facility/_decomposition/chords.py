@@ -1,7 +1,8 @@
-"""A demand rise that no support stops, as a short series of assignment problems.
+"""Model (16) where no support limits demand, solved as a short series of assignment problems.
 
-The rise costs a norm of the customers' unit costs, which is a concave root of a sum of powers. Over
-a range of that cost the root lies above its chord, and the chord is again a sum over customers.
+The worst rise of demand costs a norm of the customers' unit costs: a concave root of a sum of
+powers. On any interval the root lies above its chord (secant), and with the chord in its place the
+cost is again a sum over customers. So we branch on intervals of the rise's cost.
 """
 
 import heapq
@@ -21,7 +22,7 @@ from drtsp.solver._outcome import Outcome, Watcher, gap_is_closed
 
 
 class _Range(NamedTuple):
-    """No decision whose rise costs from `low` to below `high` costs less than `bound` in all."""
+    """A lower `bound` on the total cost of the decisions whose rise costs in [low, high)."""
 
     bound: float
     low: float
@@ -29,7 +30,7 @@ class _Range(NamedTuple):
 
 
 class ChordSearch:
-    """After `run`, `best` holds the best decision found."""
+    """Branch and bound on the cost of the rise. After `run`, `best` holds the best decision."""
 
     def __init__(
         self,
@@ -75,7 +76,8 @@ class ChordSearch:
                 heapq.heappush(waiting, _Range(proved, low, split))
                 heapq.heappush(waiting, _Range(proved, split, high))
             else:
-                # Outside its range the chord overstates the cost, so nothing inside is cheaper.
+                # The chord's minimiser lies outside the range, where the chord overstates the cost.
+                # So no decision inside the range is cheaper than that one.
                 closed_bound = min(closed_bound, proved)
         return self.best.outcome(bound(), self._gap)
 
@@ -97,7 +99,7 @@ def search_for(
     gap: float,
     deadline: Deadline,
 ) -> Search | ChordSearch:
-    """The search over chords where the recourse has them, and else a single tree."""
+    """A `ChordSearch` where that applies, and otherwise the ordinary branch and cut."""
     if isinstance(recourse, DemandRiseRecourse) and recourse.has_chords:
         return ChordSearch(fixed_cost, unit_cost, recourse, allowed, gap, deadline)
     return Search(fixed_cost, unit_cost, recourse, allowed, gap, deadline)

@@ -1,4 +1,4 @@
-"""The expected cost of serving each customer from its nearest working sites, when that is large."""
+"""The assignment recourse in compiled loops, for large problems and for CVaR."""
 
 import numpy as np
 from numpy import ndarray
@@ -17,7 +17,7 @@ from drtsp.solver._options import Deadline
 
 
 class CompiledAssignmentRecourse:
-    """One term for each group of customers. A tail's cuts hold only for their total.
+    """One term for each group of customers. Under CVaR, one more cut bounds their total.
 
     Args:
         cost: (T, S) unit costs, none above the (T,) `emergency`.
@@ -26,7 +26,7 @@ class CompiledAssignmentRecourse:
         demand, probability: (P, T) and (P,).
     """
 
-    tactics = Tactics(by_area=True, spread=6)
+    tactics = Tactics(by_area=True, sites_per_open=6)
 
     def __init__(
         self,

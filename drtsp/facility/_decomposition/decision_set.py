@@ -24,7 +24,7 @@ class DecisionSet(NamedTuple):
         return bool((self.lower == self.upper).all())
 
     def tightened(self, allowed: AllowedSets) -> "DecisionSet | None":
-        """The same allowed decisions with implied bounds stated; None if plainly empty."""
+        """The same set after bound propagation; None if that shows it to be empty."""
         if (bounds := allowed.implied_bounds(self.lower, self.upper)) is None:
             return None
         (lower, upper), areas = bounds, []
@@ -47,7 +47,7 @@ class DecisionSet(NamedTuple):
         return DecisionSet(lower, upper, fewest, most, tuple(areas))
 
     def point_like(self, x: np.ndarray) -> np.ndarray:
-        """A fractional point like x, and roughly within the subset: a place to start cutting."""
+        """A fractional point near x and roughly within this set, for a node's first cuts."""
         x = x.clip(self.lower, self.upper)
         total = x.sum()
         if total > self.most:

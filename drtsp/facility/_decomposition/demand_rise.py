@@ -12,7 +12,7 @@ from drtsp.solver._options import Deadline
 # Nearer to 1 than this, the dual exponent would magnify rounding beyond the gap.
 _LEAST_CURVED_NORM = 1 + 1e-6
 _ROUNDING = 1e-12
-# Smaller powers would overflow when the engine rescales its costs.
+# Smaller powers count as 0, because the master's scaling would overflow on dividing by them.
 _NEGLIGIBLE = 1e-100
 
 
@@ -59,7 +59,7 @@ class DemandRiseRecourse:
 
     @property
     def has_chords(self) -> bool:
-        """Whether the rise costs a norm of the unit costs, other than their plain sum."""
+        """Whether `ChordSearch` applies: θ > 0, a finite norm, and no support within reach."""
         unbounded = bool((self._room[:, self._scale > 0] >= self._theta).all())
         usable = self._norm == 1 or _LEAST_CURVED_NORM <= self._norm < math.inf
         return unbounded and usable and self._theta > 0
@@ -67,17 +67,17 @@ class DemandRiseRecourse:
     def chord(self, unit_costs: np.ndarray, low: float, high: float) -> tuple[float, np.ndarray]:
         """A constant, and what each customer adds to it at each of the (T, K) unit costs.
 
-        Their sum is at most the shipping cost of a decision whose rise costs from `low` to below
-        `high`, and at least that of any other.
+        Their sum is a lower bound on the shipping cost of a decision whose rise costs in
+        [low, high), and an upper bound on that of any other decision.
         """
         power, ratio = dual_exponent(self._norm), low / high
         slope = high * (1 - ratio) / -math.expm1(power * math.log(ratio)) if ratio else high
         alone = self._theta * self._scale[:, None] * unit_costs
         powers = np.minimum(alone / high, 1) ** power
         added = slope * np.where(powers < _NEGLIGIBLE, 0, powers)
-        # A customer who alone reaches `high` puts a decision out of range, so may be overcharged.
+        # If one customer alone reaches `high`, the decision is out of range and may be overstated.
         added = np.where(alone > high * (1 - _ROUNDING), slope + alone, added)
-        # Measured from `low`, because a vast `high` would swallow the digits.
+        # The constant is computed from `low`, because a huge `high` would cause cancellation.
         return low - slope * ratio**power, self._demand[:, None] * unit_costs + added
 
     def cost(self, is_open: np.ndarray, cutoff: float, deadline: Deadline) -> float:

@@ -24,7 +24,7 @@ class Incumbent:
         self._tried: set[bytes] = set()
         assert allowed.example is not None
         self.is_open = allowed.example
-        # Few sites are quick to cost, so there is an answer whatever the time limit.
+        # This set is small and quick to evaluate, so there is an answer under any time limit.
         shipping = recourse.cost(self.is_open, math.inf, Deadline(None))
         self.objective = float(fixed_cost @ self.is_open) + shipping
 
@@ -44,11 +44,11 @@ class Incumbent:
         return shipping < cutoff
 
     def outcome(self, bound: float, gap: float) -> Outcome:
-        """How a search ended that proved this bound."""
+        """The outcome of a search that ended with this lower bound."""
         proved = gap_is_closed(self.objective, bound, gap)
         return Outcome(Status.OPTIMAL if proved else Status.TIME_LIMIT, self.objective, bound)
 
-    def polish(self, candidates: np.ndarray, distances: Callable[[int], np.ndarray]) -> None:
+    def local_search(self, candidates: np.ndarray, distances: Callable[[int], np.ndarray]) -> None:
         """Drop sites, swap them for nearby candidates and add candidates, while that helps."""
         start = math.inf
         while self.objective < start:
@@ -63,7 +63,7 @@ class Incumbent:
     def _moves(
         self, candidates: np.ndarray, distances: Callable[[int], np.ndarray]
     ) -> Iterator[list[int]]:
-        """The sites to flip, each time from the best decision so far."""
+        """The sites to flip in each drop, swap or add move. Moves follow the changing incumbent."""
         for site in np.flatnonzero(self.is_open).tolist():
             nearest = np.argsort(distances(site), kind="stable")
             others = nearest[(candidates & ~self.is_open)[nearest]][:_SWAPS].tolist()

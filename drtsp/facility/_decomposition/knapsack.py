@@ -1,4 +1,4 @@
-"""What each site could save against customer prices, within its capacity."""
+"""The slopes of the cuts under capacities: a continuous knapsack problem for each site."""
 
 import numpy as np
 from numpy import ndarray
@@ -18,7 +18,7 @@ def add_knapsack_savings(
     """Add to (P, S) `slope` the most that each site saves against the (P, T) prices.
 
     `cost` is (S, T). A site fills its capacity with the demands on which it saves most, which
-    are found by splitting at a pivot, without a sort.
+    quickselect finds without a sort.
     """
     saving, size = np.empty(cost.shape[1]), np.empty(cost.shape[1])
     for j in range(share.shape[0]):

@@ -1,4 +1,4 @@
-"""The linear relaxation over the cuts found so far."""
+"""The master problem: a linear relaxation over the cuts found so far."""
 
 from typing import NamedTuple
 
@@ -14,12 +14,12 @@ _SCALED_OBJECTIVE = 1e3
 _LARGEST_CONSTANT = 1e3 * _SCALED_OBJECTIVE
 _VIOLATION = 1e-7
 _IDLE_SOLVES = 5
-# Cuts far shallower than the deepest of their round cost more pivots than they are worth.
+# A cut violated by less than this share of the round's worst violation is not worth its pivots.
 _SHARE_OF_WORST = 0.1
 
 
 class Relaxation(NamedTuple):
-    """A relaxed solution, and a proof that the subset costs at least `offset + reduced · x`."""
+    """A relaxed solution, and the lower bound `offset + reduced · x` that its duals give."""
 
     x: np.ndarray
     terms: np.ndarray
@@ -31,7 +31,7 @@ class Relaxation(NamedTuple):
         return self.offset + float(self.reduced @ cheapest)
 
     def fix_sites(self, subset: DecisionSet, incumbent: float) -> DecisionSet:
-        """Fix each site whose other value cannot beat the incumbent."""
+        """Reduced-cost fixing: fix each site whose other value cannot beat the incumbent."""
         room = incumbent - self.least_cost(subset)
         free = subset.lower != subset.upper
         return subset._replace(
@@ -44,9 +44,9 @@ class SiteMaster:
     """Minimise fixed · x + Σ terms, with each term above its floor and its cuts.
 
     Row 0 of the program counts the open sites, row 1 makes the last column the terms' total, and
-    the cuts follow. A rule, or an area that must have an open site, is a cut on one more term,
-    which is 0 at every allowed decision. That term has a high price and no upper bound, so an
-    empty subset gets a high bound like any other.
+    the cuts follow. Rules, and areas that must have an open site, are soft constraints: they share
+    one slack variable with a high cost, and are stored as cuts on it. So the program is always
+    feasible, and a subset without an allowed decision simply gets a high bound.
     """
 
     def __init__(
@@ -90,8 +90,9 @@ class SiteMaster:
             self._rows = Cuts(*(part[~dropped] for part in self._rows))
             self._idle = self._idle[~dropped]
         if count := len(subset.areas):
-            zero_term, nowhere_else = np.full(count, len(self._floor)), np.full(count, -1)
-            self._append(Cuts(zero_term, np.ones(count), np.array(subset.areas), nowhere_else))
+            # With `most` at -1, these rows are dropped on entering the next subset.
+            slack, only_here = np.full(count, len(self._floor)), np.full(count, -1)
+            self._append(Cuts(slack, np.ones(count), np.array(subset.areas), only_here))
 
     def add(self, cuts: Cuts, violated_by: Relaxation | None = None) -> int:
         """Add the cuts, or only those that cut off a relaxed solution; return how many."""
@@ -127,8 +128,9 @@ class SiteMaster:
         values, duals = solution
         per_site, weights = duals[0] * self._unit, np.maximum(duals[2:], 0)
         self._idle = np.where(weights > 0, 0, self._idle + 1)
-        # Any weights that sum to at most 1 over a term's cuts and the total's give a true bound.
-        # Building the bound from them keeps the proof free of the solver's tolerances.
+        # Any weights give a valid bound if, for each term, those on its cuts and on the total's sum
+        # to at most 1. We scale the duals to meet that and compute the bound ourselves, so that it
+        # does not depend on the solver's tolerances.
         total = self._rows.term == TOTAL
         weights[total] /= max(weights[total].sum(), 1)
         room, term = max(1 - weights[total].sum(), 0), self._rows.term[~total]
@@ -150,6 +152,6 @@ class SiteMaster:
         constant = np.maximum(cuts.constant - floor[cuts.term], 0) / self._unit
         # At a binary x, no one site need save more than the whole distance to the floor.
         slope = np.minimum(cuts.slope / self._unit, constant[:, None])
-        # A huge emergency cost makes huge cuts; shrinking one towards the floor keeps it true.
+        # A huge emergency cost makes huge cuts; shrinking one towards the floor keeps it valid.
         shrink = _LARGEST_CONSTANT / np.maximum(constant, _LARGEST_CONSTANT)
         return Cuts(cuts.term, constant * shrink, slope * shrink[:, None], cuts.most)

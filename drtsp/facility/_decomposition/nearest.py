@@ -15,7 +15,7 @@ from drtsp._compiled import compiled
 from drtsp._threads import in_threads
 
 _TOLERANCE = 1e-9
-# Customer-pattern pairs that repay the hand-over to a thread.
+# A thread is worth its overhead from this many customer-pattern pairs.
 _WORTH_A_THREAD = 7_000
 _MOST_PARTS = 4
 
@@ -123,7 +123,7 @@ def pattern_cuts(
 
 
 def _sum_over_customers(add: Callable[[slice], ndarray], customers: int, patterns: int) -> ndarray:
-    """The parts depend on the sizes alone, so the sum is the same on any number of cores."""
+    """Sum `add` in threads, over slices that are the same for any number of cores."""
     parts = min(_MOST_PARTS, customers * patterns // _WORTH_A_THREAD)
     if parts < 2:
         return add(slice(None))
@@ -160,8 +160,10 @@ def _add_costs(
     usual: ndarray,
     change: ndarray,
 ) -> None:
-    """Each site's loss and then the cost: in `usual` with all working, by demand vector, and in
-    `change` what each pattern adds to that. Pattern -1 stands for all working.
+    """Add shipping costs to the last column, and the extra cost of losing site s to column s.
+
+    `usual` has a row for each demand vector, with all sites working. `change` has a row for each
+    pattern, with its difference from that. In the loop, pattern -1 means that all sites work.
     """
     emergency = price.shape[1] - 1
     seen, queue = np.full(len(up), -1), np.empty(len(up) + 2, np.int64)
@@ -174,7 +176,7 @@ def _add_costs(
         usual_cost, usual_last = 0.0, 0
         while done < waiting:
             j, done = queue[done], done + 1
-            # No one loss takes more than the amount, so twice that is as far as any can lead.
+            # A lost site supplies at most `amount`, so sites beyond twice that never matter.
             supplied, reach = 0.0, 0
             while reach < emergency and supplied < wanted:
                 s = site[t, reach]
@@ -237,7 +239,10 @@ def _add_cuts(
     total: ndarray,
     cuts: ndarray,
 ) -> None:
-    """Add each group's slopes, and then its constant. `total` is each demand vector's weight."""
+    """Add to each group's row of `cuts`: S slopes, then the constant.
+
+    `total` is the summed weight of the patterns with each demand vector.
+    """
     emergency, enough = price.shape[1] - 1, amount * (1 - _TOLERANCE)
     seen, level = np.full(len(up), -1), np.empty(len(up))
     # The weighted demand that pays each of the customer's prices.
@@ -264,7 +269,8 @@ def _add_cuts(
                     seen[j], level[j], dearest = t, price[t, last], max(dearest, last)
                     mass[last] += weight[j] * demand[t, column[j]]
                     mass[usual] -= weight[j] * demand[t, column[j]]
-        # From the dearest price down, `buying` is the mass above a site, and `paid` its outlay.
+        # Going from far sites to near ones, `buying` is the demand that pays more than the site
+        # would charge, and `paid` is what that demand pays now.
         buying, paid, last = 0.0, 0.0, dearest
         nearer = np.searchsorted(every_price[t], price[t, dearest])
         for rank in range(nearer - 1, -1, -1):

@@ -1,4 +1,4 @@
-"""What the engine needs to know of a model."""
+"""What the branch and cut needs from a model's recourse: costs, lower bounds and cuts."""
 
 import math
 from typing import NamedTuple, Protocol
@@ -7,14 +7,14 @@ import numpy as np
 
 from drtsp.solver._options import Deadline
 
-# In place of a term: the cut is on the sum of all.
+# The `term` of a cut that bounds the sum of all terms.
 TOTAL = -1
 
 
 class Cuts(NamedTuple):
-    """R rows `term ≥ constant − slope · x`, with `slope` (R, S) and not negative.
+    """R Benders cuts `term ≥ constant − slope · x`, with `slope` (R, S) and not negative.
 
-    Each holds at every binary x that opens no more than its `most` sites.
+    Cut r holds at every binary x that opens at most `most[r]` sites.
     """
 
     term: np.ndarray
@@ -23,21 +23,23 @@ class Cuts(NamedTuple):
     most: np.ndarray
 
     def least_total(self, x: np.ndarray, floor: np.ndarray) -> float:
-        """What the cuts and the floor prove of the sum of the terms at x."""
+        """The lower bound that the cuts and the floor give for the sum of the terms at x."""
         terms = np.append(floor, 0)
         np.maximum.at(terms, self.term, self.constant - self.slope @ x)
         return float(max(terms[:-1].sum(), terms[TOTAL]))
 
 
 class Tactics(NamedTuple):
-    # The cuts grow much stronger once the number of open sites is known.
+    """Search settings that suit a recourse. They change the time, never the answer."""
+
+    # Branch first on the number of open sites, because the cuts are much stronger once it is known.
     by_count: bool = False
-    # They gain from an area that must have an open site.
+    # Branch on groups of nearby sites before single sites.
     by_area: bool = False
-    # They are quicker to make at a point with few sites: none below `sliver` times the largest,
-    # and about `spread` for each site that the point opens in all.
-    sliver: float = 0.0
-    spread: float = math.inf
+    # Cuts are quicker to compute at a sparse point. Keep only the entries of x that are at least
+    # `least_share` of the largest, and about `sites_per_open` times sum(x) of them.
+    least_share: float = 0.0
+    sites_per_open: float = math.inf
 
 
 class OutOfTimeError(Exception):
@@ -45,7 +47,7 @@ class OutOfTimeError(Exception):
 
 
 class Recourse(Protocol):
-    """A worst-case expected shipping cost, as a sum of terms."""
+    """A worst-case shipping cost as a sum of terms, each a variable of the master problem."""
 
     @property
     def floor(self) -> np.ndarray:
@@ -53,10 +55,10 @@ class Recourse(Protocol):
 
     @property
     def tactics(self) -> Tactics:
-        """How to search. It bears on the time, and never on the answer."""
+        """The search settings that suit these cuts."""
 
     def cost(self, is_open: np.ndarray, cutoff: float, deadline: Deadline) -> float:
-        """The exact value at (S,) booleans, or any number ≥ `cutoff` if that is."""
+        """The exact cost at (S,) booleans. It may stop early with any value ≥ `cutoff`."""
 
     def cuts(self, x: np.ndarray, most: int, deadline: Deadline) -> Cuts:
         """Cuts that are strong at x in [0, 1]^S, and hold when at most `most` sites open."""

@@ -18,15 +18,17 @@ from drtsp.facility._decomposition.nearest import (
 from drtsp.facility._decomposition.protocol import TOTAL, Cuts, OutOfTimeError, Tactics
 from drtsp.solver._options import Deadline
 
-# With fewer sites, one term takes hardly more rounds, and each linear program is far quicker.
+# Up to this many sites, all customers share one term: that takes hardly more rounds of cuts, and
+# each linear program is far quicker.
 _SITES_WORTH_GROUPS = 60
 
 
 class RemovalRecourse:
     """The risk measure of the patterns' costs after their worst removals.
 
-    The terms are groups of customers, whose cuts are those of a random removal. The cuts of the
-    worst removal hold only for their total.
+    There are two kinds of cut. The worst removal costs at least as much as a random one, whose
+    cost splits by customer and so bounds each term, a group of customers. A removal that looks
+    worst at x gives a cut on the total only.
 
     Args:
         cost: (T, S) unit costs, none above the (T,) `emergency`.
@@ -35,7 +37,7 @@ class RemovalRecourse:
         budget: positive; 2.3 takes two sites whole, and 0.3 of a third.
     """
 
-    tactics = Tactics(by_count=True, spread=6)
+    tactics = Tactics(by_count=True, sites_per_open=6)
 
     def __init__(
         self,
@@ -90,11 +92,11 @@ class RemovalRecourse:
 
     def cuts(self, x: np.ndarray, most: int, deadline: Deadline) -> Cuts:
         used = self._ranking.among(x > 0)
-        costs, outcomes = self._greedy_removal(used, x)
-        random = sum(
-            factor * pattern_costs(used, x * scale, self._outages, self._demands, amount)[0]
-            for amount, scale, factor in self._random_removal(most)
-        )
+        intact, costs, outcomes = self._greedy_removal(used, x)
+        random = np.zeros_like(costs)
+        for amount, scale, factor in self._random_removal(most):
+            supply = used, x * scale, self._outages, self._demands
+            random += factor * (intact if amount == 1 else pattern_costs(*supply, amount)[0])
         # Each pattern takes whichever of the two bounds is higher at x.
         averaged = random > costs
         weight = risk_weights(self._risk, np.maximum(random, costs), self._probability)
@@ -115,25 +117,28 @@ class RemovalRecourse:
 
     def _greedy_removal(
         self, used: Ranking, x: np.ndarray
-    ) -> tuple[np.ndarray, list[tuple[OutagePatterns, float]]]:
-        """The (P,) costs after taking the sites that look worst at x, one at a time.
+    ) -> tuple[np.ndarray, np.ndarray, list[tuple[OutagePatterns, float]]]:
+        """Remove the sites that look worst at x, one at a time.
 
-        Then the outages that this leaves. If the last site is taken in part, they are a mixture.
+        Returns the (P,) costs before and after, and the resulting outages with their weights.
+        There are two of those if the last site is removed only in part.
         """
         left, rows = self._outages, np.arange(len(self._probability))
-        for _ in range(self._whole + 1):
+        for step in range(self._whole + 1):
             costs, losses = pattern_costs(used, x, left, self._demands, with_losses=True)
+            if step == 0:
+                intact = costs
             losses *= self._can_fail
             hit, up = losses.argmax(axis=1), left.up.copy()
             up[rows, hit] &= ~self._can_fail[hit]
             before, left = left, OutagePatterns.of(up)
         outcomes = [(left, self._last), (before, 1 - self._last)]
-        return costs + self._last * losses[rows, hit], outcomes[: 1 + (self._last < 1)]
+        return intact, costs + self._last * losses[rows, hit], outcomes[: 1 + (self._last < 1)]
 
     def _random_removal(self, most: int) -> list[tuple[int, np.ndarray, float]]:
-        """(amount, scale of the supply, factor) when sites are taken at random among `most`."""
+        """A random removal among `most` sites, as a mixture of (amount, supply scale, factor)."""
         factors = _random_removal_factors(most, self._whole, self._last)
-        # A site that cannot fail stands in for all the ranks behind it.
+        # A site that cannot fail may supply all k units, since no farther site is ever needed.
         return [(k, np.where(self._can_fail, 1, k), factor) for k, factor in factors]
 
     def _random_removal_cuts(
@@ -161,9 +166,10 @@ class RemovalRecourse:
 
 @functools.cache
 def _random_removal_factors(most: int, whole: int, last: float) -> list[tuple[int, float]]:
-    """A customer's k-th nearest site is the nearest left with a chance that falls with k.
+    """Pairs (k, factor) that give a customer's mean cost after a random removal.
 
-    So its mean cost is a positive mixture of the costs of its k nearest sites together.
+    The chance that its k-th nearest site is the nearest one left falls with k. So the mean is a sum
+    over k of a positive factor times the summed unit costs of the k nearest sites.
     """
     slots = max(most, whole + 2)
     chance = last * _nearest_left(slots, whole + 1)

@@ -10,7 +10,7 @@ import numpy as np
 from drtsp.facility._allowed import AllowedSets
 from drtsp.facility._decomposition.branching import (
     AreaBranching,
-    Closing,
+    DownBranch,
     SiteBranching,
     split_count,
 )
@@ -22,23 +22,24 @@ from drtsp.solver._options import Deadline
 from drtsp.solver._outcome import Outcome, Watcher, gap_is_closed
 
 _MOST_ROUNDS = 200
-# Cuts are first sought this far from the best relaxed point towards the master's, which zigzags.
-_CAUTIOUS_STEP = 0.3
-# Branch once more cuts could close no more than this share of a node's gap.
-_HOPELESS = 0.9
+# The master's solutions zigzag, so cuts are first sought only this share of the way to them from
+# the best relaxed point (in-out stabilisation).
+_STABILISED_STEP = 0.3
+# Stop cutting and branch when further cuts cannot close this share of a node's gap.
+_BRANCHING_GAP_SHARE = 0.9
 
 
 class Node(NamedTuple):
-    """A subset in which nothing costs less than `bound`, and the parent's relaxed solution."""
+    """A subset of the decisions, a lower bound on it, and the parent's relaxed solution."""
 
     bound: float
     subset: DecisionSet
     hint: np.ndarray
-    closing: Closing | None = None
+    down_branch: DownBranch | None = None
 
 
 class Search:
-    """After `run`, `best` holds the best decision found."""
+    """Best-bound branch and cut. After `run`, `best` holds the best decision found."""
 
     def __init__(
         self,
@@ -54,9 +55,10 @@ class Search:
         self._by_site, self._by_area = SiteBranching(len(fixed_cost)), AreaBranching(unit_cost)
         self._master: SiteMaster | None = None
         self._closed_bound = math.inf
-        # What is proved so far of the node in hand, in case the time runs out.
+        # The current node's bound so far, kept in case the time runs out.
         self._node_bound = 0.0
-        self._polished = math.inf
+        # The incumbent's objective after the last local search.
+        self._locally_searched = math.inf
         self._promising = np.zeros(len(fixed_cost), dtype=bool)
         self.best = Incumbent(fixed_cost, recourse, allowed, deadline)
         self._bound = min(float(recourse.floor.sum()), self.best.objective)
@@ -86,14 +88,14 @@ class Search:
                 watch(self.best.objective, self._bound)
 
     def _closes(self, bound: float) -> bool:
-        # A tenth of the gap leaves the objective's printed digits safe too.
+        # Pruning at a tenth of the gap keeps the printed digits of the objective right too.
         closed = gap_is_closed(self.best.objective, bound, self._gap / 10)
         if closed:
             self._closed_bound = min(self._closed_bound, bound)
         return closed
 
     def _explore(self, node: Node) -> list[Node]:
-        """Tighten a node's bound, and return what is left of it."""
+        """Tighten a node's bound, and return its children; none if it is pruned."""
         subset = node.subset.tightened(self._allowed)
         if subset is None or self._closes(node.bound):
             return []
@@ -101,22 +103,23 @@ class Search:
             self.best.offer(subset.lower)
             return []
         bound, x, relaxed = self._cut(node.bound, subset, node.hint)
-        if node.closing:
-            self._by_site.learn(node.closing, max(0, min(bound, self.best.objective) - node.bound))
+        if node.down_branch:
+            rise = max(0, min(bound, self.best.objective) - node.bound)
+            self._by_site.learn(node.down_branch, rise)
         if self._closes(bound):
             return []
         self._promising |= x > 0.05
         self.best.offer(np.argsort(np.argsort(-x)) < round(x.sum()))
-        if self.best.objective < self._polished:
-            self.best.polish(self._promising, self._by_area.distances_from)
-            self._polished = self.best.objective
+        if self.best.objective < self._locally_searched:
+            self.best.local_search(self._promising, self._by_area.distances_from)
+            self._locally_searched = self.best.objective
         if relaxed:
             subset = relaxed.fix_sites(subset, self.best.objective)
         rest = subset.tightened(self._allowed)
         return self._branch(bound, rest, rest.point_like(x)) if rest else []
 
     def _branch(self, bound: float, subset: DecisionSet, x: np.ndarray) -> list[Node]:
-        """The parts of a subset, the most promising last."""
+        """Split a subset into child nodes, the most promising last."""
         parts = []
         if subset.is_one_decision:
             parts = [subset]
@@ -126,16 +129,19 @@ class Search:
             parts = self._by_area.split(subset, x)
         if parts:
             return [Node(bound, part, x) for part in parts]
-        closing, without_site, with_site = self._by_site.split(subset, x)
-        return [Node(bound, without_site, x, closing), Node(bound, with_site, x)]
+        down_branch, without_site, with_site = self._by_site.split(subset, x)
+        return [Node(bound, without_site, x, down_branch), Node(bound, with_site, x)]
 
     def _cut(
         self, bound: float, subset: DecisionSet, hint: np.ndarray
     ) -> tuple[float, np.ndarray, Relaxation | None]:
-        """Add cuts until the subset closes or plainly will not: its bound, best point and proof."""
-        centre = self._thinned(subset.point_like(hint))
+        """Add cuts until the subset is pruned, or further cuts would gain little.
+
+        Returns its bound, the best fractional point seen, and the last relaxation.
+        """
+        centre = self._sparsified(subset.point_like(hint))
         master = self._master
-        # An incumbent far better than the one that set the scale calls for a new scale.
+        # The master scales costs by the incumbent, so rebuild it after a large improvement.
         if master is None or self.best.objective < master.typical_cost / 1000:
             costs = self._fixed_cost, self._recourse.floor, self.best.objective
             master = SiteMaster(*costs, self._allowed, subset)
@@ -145,21 +151,25 @@ class Search:
         centre_value = self._value(centre, cuts)
         master.add(cuts)
         relaxed = None
-        warm = self._polished < math.inf
+        has_good_incumbent = self._locally_searched < math.inf
         for _ in range(_MOST_ROUNDS):
             if (latest := master.solve(self._deadline.remaining)) is None:
                 break
             relaxed = latest
             self._node_bound = bound = max(bound, relaxed.least_cost(subset))
-            if relaxed.x @ (1 - relaxed.x) < 1e-6 or not warm:
+            if relaxed.x @ (1 - relaxed.x) < 1e-6 or not has_good_incumbent:
                 self.best.offer(relaxed.x > 0.5)
             if self._closes(bound) or self._deadline.passed:
                 break
-            if centre_value - bound < _HOPELESS * (self.best.objective - bound) * warm:
+            # The relaxation costs `centre_value` at the centre, so no cut lifts the bound above it.
+            worthwhile = _BRANCHING_GAP_SHARE * (self.best.objective - bound) * has_good_incumbent
+            if centre_value - bound < worthwhile:
                 break
-            for step in (_CAUTIOUS_STEP, 1):
+            for step in (_STABILISED_STEP, 1):
                 point = (
-                    self._thinned(centre + step * (relaxed.x - centre)) if step < 1 else relaxed.x
+                    self._sparsified(centre + step * (relaxed.x - centre))
+                    if step < 1
+                    else relaxed.x
                 )
                 cuts = self._recourse.cuts(point, subset.most, self._deadline)
                 if (value := self._value(point, cuts)) < centre_value:
@@ -170,13 +180,13 @@ class Search:
                 break
         return bound, centre, relaxed
 
-    def _thinned(self, x: np.ndarray) -> np.ndarray:
-        """A point near x without its slivers of sites, where the recourse is quicker for it."""
+    def _sparsified(self, x: np.ndarray) -> np.ndarray:
+        """A point near x with its small entries set to 0, at which cuts are quicker to compute."""
         tactics = self._recourse.tactics
-        if len(x) <= tactics.spread * (x.sum() + 1) and not tactics.sliver:
+        if len(x) <= tactics.sites_per_open * (x.sum() + 1) and not tactics.least_share:
             return x
-        few = np.argsort(np.argsort(-x, kind="stable")) < tactics.spread * (x.sum() + 1)
-        kept = np.where(few & (x >= tactics.sliver * x.max()), x, 0)
+        few = np.argsort(np.argsort(-x, kind="stable")) < tactics.sites_per_open * (x.sum() + 1)
+        kept = np.where(few & (x >= tactics.least_share * x.max()), x, 0)
         spare = kept * (1 - kept)
         return (kept + spare * (x - kept).sum() / (spare.sum() or 1)).clip(0, 1)
 

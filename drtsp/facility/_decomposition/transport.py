@@ -2,7 +2,7 @@
 
 There are T customers and K sites, and the emergency facility is column K. The paths run between
 the columns, which are few: a step moves one customer's flow from a column to another. A last
-node, the hub, buys each column's load, and so carries its capacity.
+node, the sink, receives each column's load through an arc with that column's capacity.
 """
 
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from drtsp.solver._options import Deadline
 
 # A quantity below this share of a sample's total demand is rounding.
 _ROUNDING = 1e-13
-# Lanes between two looks at the clock.
+# The deadline is checked after about this many customer-site pairs.
 _BATCH = 200_000
 
 
@@ -98,14 +98,15 @@ def _solve_rows(
     customer_price: ndarray,
     flows: ndarray,
 ) -> None:
-    """`room` is what each `flow` can still gain, and `excess` the load that a node has not sold.
+    """Solve each row's problem: assign without capacities, then move the overloads.
 
-    Both have a last row for the hub: how much more it can buy from each column, and how much less.
+    `room` is the residual capacity of each `flow`, and `excess` is each node's imbalance. The last
+    rows of `flow` and `room` say by how much each column's arc to the sink can rise and fall.
     """
-    customers, hub = cost.shape
-    last = hub - 1
-    flow, room = np.empty((customers + 1, hub)), np.empty((customers + 1, hub))
-    price, excess = np.empty(hub + 1), np.empty(hub + 1)
+    customers, sink = cost.shape
+    last = sink - 1
+    flow, room = np.empty((customers + 1, sink)), np.empty((customers + 1, sink))
+    price, excess = np.empty(sink + 1), np.empty(sink + 1)
     for r in range(demand.shape[0]):
         total = 0.0
         for t in range(customers):
@@ -113,25 +114,25 @@ def _solve_rows(
             for s in range(last):
                 room[t, s] = demand[r, t] * reach[t] * share[r, s]
             room[t, last] = np.inf
-        for s in range(hub + 1):
-            price[s], excess[s] = 0.0, -total * (s == hub)
+        for s in range(sink + 1):
+            price[s], excess[s] = 0.0, -total * (s == sink)
         _assign(cost, demand[r], flow, room, excess)
-        for s in range(hub):
+        for s in range(sink):
             least, most = least_unserved[r], 2 * total
             if s < last:
                 least, most = 0.0, min(capacity[s], 2 * total) * share[r, s]
             bought = min(max(excess[s], least), most)
             flow[-1, s], room[-1, s] = most - bought, bought - least
             excess[s] -= bought
-            excess[hub] += bought
+            excess[sink] += bought
         _balance(cost, price, flow, room, excess, _ROUNDING * total)
-        totals[r, 3] = max(price[hub] - price[last], 0.0)
+        totals[r, 3] = max(price[sink] - price[last], 0.0)
         for t in range(customers):
-            for s in range(hub):
+            for s in range(sink):
                 # A vast emergency cost must not magnify what rounding leaves unserved.
                 if flow[t, s] > _ROUNDING * demand[r, t]:
                     flows[t, s] += flow[t, s] * weights[r]
-                    paid = cost[t, s] + (price[s] - price[hub])
+                    paid = cost[t, s] + (price[s] - price[sink])
                     customer_price[r, t] = max(customer_price[r, t], paid)
                     totals[r, int(s == last)] += flow[t, s] * cost[t, s]
                     totals[r, 2] += flow[t, s] * (s == last)
@@ -168,61 +169,64 @@ def _least(values: ndarray) -> int:
 def _balance(
     cost: ndarray, price: ndarray, flow: ndarray, room: ndarray, excess: ndarray, rounding: float
 ) -> None:
-    """Push each node's excess along shortest paths to nodes that lack some, keeping the prices.
+    """Push each node's excess along shortest paths to nodes with a deficit, and update prices.
 
     `length[a, b]` is the least cost of moving a unit from column a to b, and `mover[a, b]` the
-    customer who can. A row is made on first use, and an entry mended when its mover is used up.
+    customer who can. Rows are computed on first use, and an entry again when its arc is full.
     """
-    customers, hub = cost.shape
+    customers, sink = cost.shape
     # A narrower step is never taken, so that rounding cannot keep the loop going.
-    thin = rounding / (hub + 2)
-    length, mover = np.empty((hub, hub)), np.empty((hub, hub), np.int64)
-    known = np.zeros(hub, np.bool_)
-    distance, waiting = np.empty(hub + 1), np.empty(hub + 1)
-    before, through = np.empty(hub + 1, np.int64), np.empty(hub + 1, np.int64)
-    for source in range(hub + 1):
+    least_step = rounding / (sink + 2)
+    length, mover = np.empty((sink, sink)), np.empty((sink, sink), np.int64)
+    known = np.zeros(sink, np.bool_)
+    distance, waiting = np.empty(sink + 1), np.empty(sink + 1)
+    before, through = np.empty(sink + 1, np.int64), np.empty(sink + 1, np.int64)
+    for source in range(sink + 1):
         while excess[source] > rounding:
             # A node's distance is in `waiting` until it is final.
-            for b in range(hub + 1):
+            for b in range(sink + 1):
                 distance[b], waiting[b] = np.inf, np.inf
             a, waiting[source], through[source] = source, 0.0, -1
-            while waiting[a] < np.inf and excess[a] >= -thin:
+            while waiting[a] < np.inf and excess[a] >= -least_step:
                 distance[a], waiting[a] = waiting[a], np.inf
                 start = distance[a] - price[a]
-                if a < hub and not known[a]:
+                if a < sink and not known[a]:
                     known[a] = True
-                    _find_moves(cost, flow, room, thin, a, length, mover)
-                for b in range(hub + 1):
-                    direct = a == hub or b == hub
+                    _find_moves(cost, flow, room, least_step, a, length, mover)
+                for b in range(sink + 1):
+                    direct = a == sink or b == sink
                     reached = start + price[b] + (0.0 if direct else length[a, b])
                     if reached >= waiting[b] or distance[b] < np.inf:
                         continue
                     t = customers if direct else mover[a, b]
-                    if (a < hub and flow[t, a] <= thin) or (b < hub and room[t, b] <= thin):
+                    if (a < sink and flow[t, a] <= least_step) or (
+                        b < sink and room[t, b] <= least_step
+                    ):
                         if direct:
                             continue
-                        t = _find_move(cost, flow, room, thin, a, b, length, mover)
+                        t = _find_move(cost, flow, room, least_step, a, b, length, mover)
                         reached = start + price[b] + length[a, b]
                     if reached < waiting[b]:
-                        # Two moves of one customer are one, which the flow between does not limit.
+                        # Merge consecutive moves of one customer, so that its flow at the column
+                        # between them does not limit the step.
                         twice = t == through[a] and not direct
                         waiting[b], through[b], before[b] = reached, t, before[a] if twice else a
                 a = _least(waiting)
             if waiting[a] == np.inf:
                 break
-            for b in range(hub + 1):
+            for b in range(sink + 1):
                 price[b] += max(waiting[a] - distance[b], 0.0)
             amount, b = min(excess[source], -excess[a]), a
             while b != source:
-                if before[b] < hub:
+                if before[b] < sink:
                     amount = min(amount, flow[through[b], before[b]])
-                if b < hub:
+                if b < sink:
                     amount = min(amount, room[through[b], b])
                 b = before[b]
             excess[source] -= amount
             excess[a] += amount
             while a != source:
-                _move(cost, flow, room, thin, through[a], before[a], a, amount, length, mover)
+                _move(cost, flow, room, least_step, through[a], before[a], a, amount, length, mover)
                 a = before[a]
 
 
@@ -231,7 +235,7 @@ def _find_moves(
     cost: ndarray,
     flow: ndarray,
     room: ndarray,
-    thin: float,
+    least_step: float,
     a: int,
     length: ndarray,
     mover: ndarray,
@@ -239,9 +243,9 @@ def _find_moves(
     for b in range(cost.shape[1]):
         length[a, b] = np.inf
     for t in range(cost.shape[0]):
-        if flow[t, a] > thin:
+        if flow[t, a] > least_step:
             for b in range(cost.shape[1]):
-                if room[t, b] > thin and cost[t, b] - cost[t, a] < length[a, b]:
+                if room[t, b] > least_step and cost[t, b] - cost[t, a] < length[a, b]:
                     length[a, b], mover[a, b] = cost[t, b] - cost[t, a], t
 
 
@@ -250,7 +254,7 @@ def _find_move(
     cost: ndarray,
     flow: ndarray,
     room: ndarray,
-    thin: float,
+    least_step: float,
     a: int,
     b: int,
     length: ndarray,
@@ -258,7 +262,7 @@ def _find_move(
 ) -> int:
     best, least = 0, np.inf
     for t in range(cost.shape[0]):
-        if flow[t, a] > thin and room[t, b] > thin and cost[t, b] - cost[t, a] < least:
+        if flow[t, a] > least_step and room[t, b] > least_step and cost[t, b] - cost[t, a] < least:
             best, least = t, cost[t, b] - cost[t, a]
     length[a, b], mover[a, b] = least, best
     return best
@@ -269,7 +273,7 @@ def _move(
     cost: ndarray,
     flow: ndarray,
     room: ndarray,
-    thin: float,
+    least_step: float,
     t: int,
     a: int,
     b: int,
@@ -278,15 +282,15 @@ def _move(
     mover: ndarray,
 ) -> None:
     """Move row t's flow from node a to b, and note the moves that this makes possible."""
-    customers, hub = cost.shape
-    if a < hub:
+    customers, sink = cost.shape
+    if a < sink:
         flow[t, a] -= amount
         room[t, a] += amount
-    if b < hub:
+    if b < sink:
         flow[t, b] += amount
         room[t, b] -= amount
-    for s in range(hub if t < customers else 0):
-        if room[t, s] > thin and cost[t, s] - cost[t, b] < length[b, s]:
+    for s in range(sink if t < customers else 0):
+        if room[t, s] > least_step and cost[t, s] - cost[t, b] < length[b, s]:
             length[b, s], mover[b, s] = cost[t, s] - cost[t, b], t
-        if flow[t, s] > thin and cost[t, a] - cost[t, s] < length[s, a]:
+        if flow[t, s] > least_step and cost[t, a] - cost[t, s] < length[s, a]:
             length[s, a], mover[s, a] = cost[t, a] - cost[t, s], t

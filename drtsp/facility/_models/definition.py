@@ -28,13 +28,13 @@ def never(ball: AmbiguitySet) -> bool:
     return False
 
 
-def takes_anything(instance: Instance, samples: Samples, ball: AmbiguitySet) -> None:
+def no_check(instance: Instance, samples: Samples, ball: AmbiguitySet) -> None:
     return None
 
 
 @dataclass(frozen=True)
 class Model:
-    """One model, both as the paper prints it and as the decomposition sees it."""
+    """One model, both as the paper prints it and as a recourse for the branch and cut."""
 
     build: Callable[[Instance, Samples, AmbiguitySet], Any]
     # The last argument marks the openable sites; the recourse is a function of those alone.
@@ -50,7 +50,7 @@ class Model:
     # How many copies of the assignment variables `build` makes for each sample.
     scenarios: Callable[[Instance, AmbiguitySet], int] = one_scenario
     needs_cones: Callable[[AmbiguitySet], bool] = never
-    # Radii with equal values here are the same problem.
+    # Two radii with the same effective radius give the same problem, which a study solves once.
     effective_radius: Callable[[Instance, AmbiguitySet], float] = theta_itself
     # Raises `InputError` for a problem that the model cannot solve exactly.
-    check: Callable[[Instance, Samples, AmbiguitySet], None] = takes_anything
+    check: Callable[[Instance, Samples, AmbiguitySet], None] = no_check

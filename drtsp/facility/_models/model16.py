@@ -1,8 +1,8 @@
 """Model (16): every site works, and demand is continuous under any p-norm.
 
 The penalty is θ times the dual norm of the customers' unit costs, as (15a) implies; the paper's
-(16a) misprints it. With capacities the cost is no longer linear in demand, so that closed form
-gives way to the ball's vertices, where those can be listed.
+(16a) misprints it. With capacities the cost is convex in demand and that formula fails, so we
+enumerate the ball's vertices instead. This needs the 1-norm or the ∞-norm.
 """
 
 import itertools
@@ -39,8 +39,8 @@ def build(instance: Instance, samples: Samples, ball: AmbiguitySet) -> Any:
     parts.add_assignment(  # (16b), (16c)
         model, instance, model.samples, lambda j: working, lambda j: samples.demand[j]
     )
-    # `exposure` is the unit cost that θ multiplies. With a support, the dual variable `capped`
-    # may instead charge part of it for all the room that is left below the greatest demand.
+    # `exposure` is the unit cost that θ multiplies. With a support, `capped` is the dual variable
+    # of the upper limit on demand: it lowers the exposure, and is charged for the room up to it.
     model.exposure = pyo.Var(model.samples, model.customers, domain=pyo.NonNegativeReals)
     bounded = math.isfinite(ball.support.demand[1])
     if bounded:

@@ -1,4 +1,4 @@
-"""Model (22): Model (23) before the paper drops the moves that raise availability."""
+"""Model (22): as (23), but availability may also rise. That never costs more, so optima agree."""
 
 import itertools
 from dataclasses import replace

@@ -45,9 +45,10 @@ def worst_case(
 
 
 def extreme_losses(instance: Instance, ball: AmbiguitySet) -> np.ndarray:
-    """One row for each extreme way to lose θ of availability.
+    """The vertices of the ball that lower availability, as one (S,) row of losses each.
 
-    As printed, it all falls on one site. Within the support a site can lose only 1.
+    As printed, one site loses all of θ. With a support a site can lose at most 1, so a larger θ is
+    spread over several.
     """
     if not _spreads(instance, ball):
         return ball.theta * np.diag(instance.can_fail)

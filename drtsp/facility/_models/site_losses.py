@@ -44,7 +44,7 @@ def worst_losses(
 def _removal_recourse(
     instance: Instance, samples: Samples, ball: AmbiguitySet, sites: np.ndarray, budget: float
 ) -> "tuple[RemovalRecourse | CapacityRemovalRecourse, np.ndarray]":
-    """The recourse over the distinct samples, and which of those each sample is."""
+    """The recourse over the distinct samples, and each sample's index among them."""
     # Importing Numba takes half a second, which the other models need not pay.
     from drtsp.facility._decomposition.capacity_removal import CapacityRemovalRecourse
     from drtsp.facility._decomposition.removal import RemovalRecourse

@@ -9,10 +9,10 @@ from drtsp.facility._allowed import AllowedSets
 from drtsp.facility._ambiguity_set import AmbiguitySet
 from drtsp.facility._decomposition import search
 from drtsp.facility._decomposition.decision_set import DecisionSet
-from drtsp.facility._decomposition.protocol import Cuts
 from drtsp.facility._models import MODELS
 from drtsp.solver import solve_model
 from drtsp.solver._options import Deadline
+from tests.facility.cuts import assert_cuts_are_valid, every_decision
 from tests.facility.definition import KINDS, random_case
 
 CELLS = [(12, 0.3), (12, 0.6), (16, 2), (23, 0.4), (23, 2.3), (30, 0.1), (42, 1), (42, 1.5)]
@@ -24,23 +24,12 @@ def recourse_of(model, theta, instance, samples):
     return MODELS[model].recourse(instance, samples, AmbiguitySet(theta, 2, SUPPORT), everywhere)
 
 
-def every_decision(instance, recourse):
-    decisions = np.array(list(itertools.product((False, True), repeat=len(instance.sites))))
-    return decisions, np.array([recourse.cost(x, np.inf, Deadline(None)) for x in decisions])
-
-
 @pytest.mark.parametrize(("model", "theta"), CELLS)
 def test_no_cut_or_floor_exceeds_the_cost_of_a_decision_it_covers(model, theta):
     for seed, kind in enumerate(KINDS):
         instance, samples = random_case(seed, kind, sites=6, customers=4)
         recourse = recourse_of(model, theta, instance, samples)
-        decisions, costs = every_decision(instance, recourse)
-        for most in range(7):
-            cuts = recourse.cuts(np.random.default_rng(most).random(6) ** 2, most, Deadline(None))
-            assert (cuts.slope >= 0).all()
-            for decision, cost in zip(decisions, costs, strict=True):
-                holding = Cuts(*(part[cuts.most >= decision.sum()] for part in cuts))
-                assert holding.least_total(decision, recourse.floor) <= cost + 1e-9
+        assert_cuts_are_valid(instance, recourse, np.random.default_rng(seed))
 
 
 def tangled_case(seed):
@@ -58,7 +47,7 @@ def tangled_case(seed):
 def test_the_tree_alone_finds_the_optimum_and_every_bound_on_the_way_holds(
     model, theta, monkeypatch
 ):
-    monkeypatch.setattr(search.Incumbent, "polish", lambda *_: None)
+    monkeypatch.setattr(search.Incumbent, "local_search", lambda *_: None)
     for seed in range(3):
         instance, samples = tangled_case(seed)
         decisions, costs = every_decision(instance, recourse_of(model, theta, instance, samples))
