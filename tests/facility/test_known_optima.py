@@ -76,7 +76,7 @@ def test_model_16_on_the_whole_network_matches_the_printed_model():
 
 @functools.cache
 def eight_candidates():
-    """Eight sites with all 49 customers, their samples, and the (T,) unit costs from each of the 256 sets."""
+    """Eight sites with all 49 customers, their samples, and the unit costs from each set."""
     whole, train = table2(0.01)
     kept = np.array([5, 17, 23, 29, 30, 32, 41, 49]) - 1
     costs = whole.fixed_cost[kept], whole.unit_cost[:, kept]
