@@ -7,6 +7,7 @@ from drtsp._errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from drtsp._risk import CVaR
+    from drtsp._running.api import run
     from drtsp._study.facility.case import Case, load_case
     from drtsp._twostage.api import evaluate, reformulate, solve, solve_piecewise, worst_case
     from drtsp._twostage.modelling.parameters import Binary, Continuous
@@ -25,6 +26,7 @@ __all__ = [
     "evaluate",
     "load_case",
     "reformulate",
+    "run",
     "solve",
     "solve_piecewise",
     "worst_case",
@@ -38,6 +40,7 @@ if not TYPE_CHECKING:
         "drtsp._twostage.results",
         "drtsp._twostage.api",
         "drtsp._study.facility.case",
+        "drtsp._running.api",
     )
 
     def __getattr__(name: str) -> object:

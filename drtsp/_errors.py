@@ -7,23 +7,25 @@ import warnings
 class InputError(ValueError):
     """Bad input. The message names the file or argument, the place and the cause.
 
-    >>> import drtsp
-    >>> try:
-    ...     drtsp.load_case("table2", ["theta=-1"])
-    ... except drtsp.InputError as error:
-    ...     print("theta" in str(error))
-    True
+    Examples:
+        >>> import drtsp
+        >>> try:
+        ...     drtsp.load_case("table2", ["theta=-1"])
+        ... except drtsp.InputError as error:
+        ...     print(error)
+        --set theta: theta: should be greater than or equal to 0, not -1
     """
 
 
 class InputWarning(UserWarning):
     """Doubtful input that was used all the same, or an argument or key that has no effect.
 
-    >>> import drtsp, warnings
-    >>> with warnings.catch_warnings(record=True, action="always") as caught:
-    ...     case = drtsp.load_case("table2", ["models=30", "norm=2"], probability=0.01)
-    >>> caught[0].category is drtsp.InputWarning
-    True
+    Examples:
+        >>> import drtsp, warnings
+        >>> with warnings.catch_warnings(record=True) as caught:
+        ...     case = drtsp.load_case("table2", ["models=30", "norm=2"], probability=0.01)
+        >>> caught[0].message
+        InputWarning('norm has no effect: Model (30) always uses the ∞-norm')
     """
 
 

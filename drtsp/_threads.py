@@ -9,6 +9,10 @@ from typing import TypeVar
 from drtsp._errors import InputError
 
 THREADS = "DRTSP_THREADS"
+# Keeps NumPy's linear algebra to one thread, because the number of threads can change rounding.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 

@@ -1,10 +1,12 @@
 import csv
+import warnings
 from dataclasses import dataclass
 
 import pytest
 import yaml
 from hypothesis import settings
 
+from drtsp import InputWarning
 from drtsp._cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -29,6 +31,19 @@ def drtsp(capsys, tmp_path, monkeypatch):
         return Finished(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def warned():
+    """A function that returns the warnings since its last call, a line each."""
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+
+        def lines():
+            text = "".join(f"{warning.message}\n" for warning in caught)
+            caught.clear()
+            return text
+
+        yield lines
 
 
 @pytest.fixture

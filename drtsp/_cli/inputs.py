@@ -1,11 +1,10 @@
 """The commands that prepare and inspect inputs."""
 
-import contextlib
 import copy
-import io
 import json
 import os
 import shlex
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -90,7 +89,7 @@ def _all_that_is_missing(document: dict[str, Any], command: list[str]) -> str:
     from drtsp._config.writing import flow_yaml
     from drtsp._study.facility.starter import likeliest_columns
 
-    with contextlib.redirect_stderr(io.StringIO()):
+    with warnings.catch_warnings(action="ignore"):
         guesses = likeliest_columns(document)
     if not guesses:
         return ""
@@ -108,7 +107,7 @@ def _write_config(document: dict[str, Any], out: Path) -> list[str]:
 
     try:
         # Warnings about keys that are not filled in yet would mislead. The check repeats the rest.
-        with contextlib.redirect_stderr(io.StringIO()):
+        with warnings.catch_warnings(action="ignore"):
             starter = complete_config(document)
     except InputError as error:
         asks_for_key = " set " in str(error) or " setting " in str(error)

@@ -77,9 +77,9 @@ def evaluate(
     from drtsp._study.problems import load_study
     from drtsp._study.splits import only_train_size, train_and_test
     from drtsp.report._csv_table import csv_text
-    from drtsp.report._network_csv import network_files
+    from drtsp.report._network_records import network_tables
     from drtsp.report._networks import given_sections
-    from drtsp.report._terminal import explanation_text
+    from drtsp.report._overview import explanation_text
 
     if out and no_explanation:
         raise InputError("give --out or --no-explanation, not both")
@@ -104,9 +104,9 @@ def evaluate(
         if isinstance(problem, FacilityProblem) and not no_explanation:
             compared.append(compare_with_baseline(problem, decision, p, sets, config.confidence))
     if out:
-        write_files(
-            {out / name: text for name, text in network_files(compared).items()}, force=force
-        )
+        tables = network_tables(compared).items()
+        files = {out / f"{stem}.csv": csv_text(rows, columns) for stem, (columns, rows) in tables}
+        write_files(files, force=force)
     typer.echo(csv_text(records), nl=False)
     if compared:
         # Scripts read standard output as one CSV table.
@@ -115,7 +115,7 @@ def evaluate(
 
 
 def _site_ids(texts: list[str], known: Sequence[str]) -> list[str]:
-    """An id may itself hold a separator, so a whole id wins, and then `open_sites` as written."""
+    """Split a list of sites. An id may contain a separator, so the whole text is tried first."""
     from drtsp.report._csv_table import split_sites
 
     ids = []

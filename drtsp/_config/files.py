@@ -7,12 +7,20 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
 
-from drtsp._config.fields import Count, File, Probability, Section, Text, as_list
+from drtsp._config.fields import Count, Probability, Section, Text, as_list, existing_file
 from drtsp._readers.histories.periods import period_length
 from drtsp._readers.tables.names import text_of
-from drtsp._readers.tables.source import HistoryRules, Source
+from drtsp._readers.tables.source import FrameInput, HistoryRules, Source
 
 FILE_KEYS = ("sites", "customers", "costs", "train", "test", "history", "demand_history")
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
@@ -63,6 +71,15 @@ def _known_date(text: str) -> str:
     return text
 
 
+def _file_or_frame(value: Any, info: ValidationInfo) -> Path | FrameInput:
+    return value if isinstance(value, FrameInput) else existing_file(value, info)
+
+
+_FileOrFrame = Annotated[
+    Path | FrameInput,
+    PlainValidator(_file_or_frame, json_schema_input_type=str),
+    PlainSerializer(lambda file: file if isinstance(file, Path) else str(file)),
+]
 _Date = Annotated[Text, BeforeValidator(_date_as_text), AfterValidator(_known_date)]
 _Cell = Annotated[
     str,
@@ -86,7 +103,7 @@ _Decimal = Annotated[
 class TableFile(Section):
     """A CSV, TSV or Excel file. Every setting but `file` is detected where the file shows it."""
 
-    file: File
+    file: _FileOrFrame
     sheet: Text | None = Field(None, description="The name of a workbook's sheet.")
     encoding: Annotated[Text, AfterValidator(_known_encoding)] | None = Field(
         None, description="The code page of a text file, such as cp1251."
@@ -117,7 +134,7 @@ class TableFile(Section):
     @model_validator(mode="before")
     @classmethod
     def name_alone(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str | Path) else value
+        return {"file": value} if isinstance(value, str | Path | FrameInput) else value
 
     def source(self, key: str) -> Source:
         """What the readers take. `key` is this file's dotted key, for their messages."""

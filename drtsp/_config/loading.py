@@ -1,7 +1,7 @@
 """Read a config file, apply overrides and validate the result."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from drtsp._bundled import bundled_configs
 from drtsp._config.faults import describe
 from drtsp._config.files import FILE_KEYS
+from drtsp._config.python_document import plain_document
 from drtsp._config.schema import Config
 from drtsp._config.yaml_document import (
     MAX_BYTES,
@@ -21,28 +22,41 @@ from drtsp._config.yaml_document import (
 )
 from drtsp._errors import InputError, printable
 from drtsp._readers.tables.names import nearest
+from drtsp._readers.tables.source import FrameInput
 
+ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
 # With all their keys commented out, these mean their defaults.
 OPTIONAL_SECTIONS = ("samples", "solver", "support", "choose_theta", "rules")
 # Keys whose short form is the value of one key of their long form.
 _LONG_FORMS = dict.fromkeys(FILE_KEYS, "file") | {"choose_theta": "method"}
 
 
-def load_config(source: str | Path, overrides: Sequence[str] = ()) -> Config:
-    """Read a YAML file or a bundled config, with `KEY=VALUE` overrides as `--set` takes them."""
-    path, folder = _locate(source)
-    document = _read(path, str(source))
+def load_config(source: ConfigSource, overrides: Sequence[str] = ()) -> Config:
+    """Read a YAML file, a bundled config or a dict, with overrides as `--set` takes them."""
+    if isinstance(source, Mapping):
+        name, folder, document = "config", Path.cwd(), Document(plain_document(source), {})
+    elif isinstance(source, str | os.PathLike):
+        path, folder = _locate(name := os.fspath(source))
+        document = _read(path, name)
+    else:
+        raise InputError(
+            f"a config is a file, a bundled name or a dict, not a {type(source).__name__}"
+        )
     if document.value is None:
-        raise InputError(f"{source}: the config is empty; 'drtsp init' writes one to start from")
+        raise InputError(f"{name}: the config is empty; 'drtsp init' writes one to start from")
     if not isinstance(document.value, dict):
-        raise InputError(f"{source}: a config must be a mapping of keys to values")
+        raise InputError(f"{name}: a config must be a mapping of keys to values")
     changes = dict(apply_override(override, document.value) for override in overrides)
     typed = [text for value in changes.values() for text in _texts(value)]
     try:
         return _validate(document.value, folder=folder, typed=typed)
     except ValidationError as error:
         place, cause = describe(error, document.value)
-    raise InputError(printable(f"{_origin(str(source), place, document, list(changes))}: {cause}"))
+    raise InputError(printable(f"{_origin(name, place, document, list(changes))}: {cause}"))
+
+
+def study_name(source: ConfigSource) -> str:
+    return Path(source).stem if isinstance(source, str | os.PathLike) else "study"
 
 
 def validated(document: dict[str, Any], folder: Path, source: str) -> Config:
@@ -69,6 +83,11 @@ def _locate(source: str | Path) -> tuple[Path, Path]:
         return path, path.absolute().parent
     if str(source) in bundled:
         return bundled[str(source)], Path.cwd()
+    if os.path.exists(path / "study.json"):
+        raise InputError(
+            printable(f"{source}: this is a result folder, not a config; ")
+            + "'drtsp report' and drtsp.report.load_results open it"
+        )
     problem = "this is a folder" if os.path.isdir(path) else "no such file"
     raise InputError(
         printable(f"{source}: {problem}, and the bundled configs are {', '.join(bundled)}")
@@ -95,7 +114,7 @@ def apply_override(override: str, document: dict[str, Any]) -> tuple[Place, Any]
         raise InputError(printable(f"--set {override}: expected KEY=VALUE, such as samples.seed=2"))
     for parent in place[:-1]:
         if not isinstance(short := document.get(parent), dict):
-            keep = isinstance(short, str) and parent in _LONG_FORMS
+            keep = isinstance(short, str | FrameInput) and parent in _LONG_FORMS
             document[parent] = {_LONG_FORMS[parent]: short} if keep else {}
         document = document[parent]
     # A lone comma or bar is a delimiter or a decimal mark, and no YAML.

@@ -19,6 +19,7 @@ from drtsp._config.fields import (
 from drtsp._config.files import SamplesFile
 from drtsp._errors import InputError
 from drtsp._readers.limits import MAX_CELLS, MAX_OBSERVATIONS
+from drtsp._readers.tables.source import FrameInput
 
 Share = Annotated[Number, Field(gt=0, lt=1)]
 _Size = Annotated[Count, Field(ge=1)]
@@ -207,13 +208,13 @@ class SamplesConfig(Section):
 
 def _count_or_file(value: Any, info: ValidationInfo, count: Any) -> int | str | SamplesFile:
     if value == "all":
-        # A config that names a file so keeps its meaning.
+        # A file that is really called 'all' is still read, as in release 0.1.
         with suppress(ValueError):
             return SamplesFile.model_validate(existing_file(value, info))
         return "all"
     if isinstance(value, str) and value.strip().isdecimal():
         value = int(value)
-    if isinstance(value, str | Path | dict | SamplesFile):
+    if isinstance(value, str | Path | FrameInput | dict | SamplesFile):
         return SamplesFile.model_validate(value, context=info.context)
     return _within_limit(value, count)
 

@@ -37,15 +37,15 @@ class Document:
 
 
 def decode_config(data: bytes) -> str:
-    # A legacy code page does no harm in a comment. In a value, the mark it leaves is refused.
+    # Bytes that are not UTF-8 do no harm in a comment. In a value they are refused later.
     text = unix_lines(data.decode(marked_encoding(data) or "utf-8", "replace"))
     return re.sub(r"(?m)^```\w*$", "", text.translate(_PASTED))
 
 
 def parse_document(text: str, source: str) -> Document:
-    """Build plain values straight from the parser's events, so that limits hold before memory."""
+    """Build values from the parser's events, so that limits apply before memory is spent."""
     text = _QUOTED_WINDOWS_PATH.sub(_single_quoted, text)
-    # Tabs may separate but not indent, and the parser knows only the second half of that.
+    # YAML allows tabs between tokens, but PyYAML refuses them, so they become spaces.
     text = re.sub(r"(?<=\S)[\t ]+", lambda gap: gap[0].replace("\t", " "), text)
     builder = _Builder(text, source)
     try:

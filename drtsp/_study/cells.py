@@ -17,7 +17,7 @@ from drtsp._study.problem import Decision, Problem
 from drtsp._study.splits import Validation, fold_samples, train_and_test
 from drtsp.solver._outcome import Status
 
-# Told the best objective and the bound of a task that is still running.
+# Called with the best objective and the bound of a task that is still running.
 GapListener = Callable[[Task, float, float], None]
 _SECONDS_BETWEEN_GAPS = 1.0
 
@@ -46,14 +46,15 @@ class Cell:
     risk_value: float = math.nan
     risk_std: float = math.nan
     risk_skewness: float = math.nan
-    # A fold's costs, since the tail of all folds together is not the mean of their tails.
+    # A fold keeps every cost, because CVaR over all folds is not the mean of each fold's CVaR.
     held_back_costs: tuple[float, ...] = ()
-    # In the first replication, for the plot: on the test samples, or else the training samples.
+    # Points for the plot of the cost's distribution, stored only in the first replication. They
+    # come from the test samples, or from the training samples if there are none.
     exceedance: tuple[tuple[float, float], ...] = ()
 
     @property
     def test_risk(self) -> float:
-        """What the objective promises, on the test samples: the risk measure, or the mean."""
+        """The test samples' value of what the objective measures: the risk, or else the mean."""
         return self.test_mean if math.isnan(self.risk_value) else self.risk_value
 
     @property
@@ -86,7 +87,10 @@ class Cell:
 def scored(
     cell: Cell, costs: np.ndarray, weights: np.ndarray | None = None, risk: CVaR | None = None
 ) -> Cell:
-    """One sample without a feasible recourse makes the mean infinite; it is never left out."""
+    """The cell with its test statistics.
+
+    A sample without a feasible recourse makes the mean infinite. Dropping it would hide the fault.
+    """
     infeasible = int((possible(costs, weights) == math.inf).sum())
     mean, std = (math.inf, math.nan) if infeasible else estimate_mean(costs, weights)
     if risk:

@@ -24,7 +24,7 @@ class Score:
 
 
 def paper_radius(rows: Iterable[ResultRow]) -> float | None:
-    """The smallest θ whose optimal value is above its own interval.
+    """The paper's rule: the smallest θ whose objective is above the interval of its test cost.
 
     As in the paper, a cell that builds nothing has no interval and does not count.
     """
@@ -44,7 +44,7 @@ def paper_radius(rows: Iterable[ResultRow]) -> float | None:
 def validated_radius(
     rows: Sequence[ResultRow], scores: dict[float, Score], settings: ChoiceConfig
 ) -> float | None:
-    """Sees nothing of the test samples, which are kept to score the choice."""
+    """The radius that validation picks. It ignores the test samples, which score the choice."""
     usable = [
         row
         for row in rows
@@ -53,7 +53,7 @@ def validated_radius(
     if settings.goal == "cost":
         least = min((scores[row.theta].cost for row in usable), default=math.nan)
         return min((r.theta for r in usable if covers(least, scores[r.theta].cost)), default=None)
-    # Building nothing keeps any promise, which is no reason to recommend it.
+    # A cell that builds nothing is always reliable, but that is no reason to recommend it.
     usable = [row for row in usable if not row.builds_nothing] or usable
     reliable = (
         row.theta for row in usable if scores[row.theta].reliability >= settings.reliability
@@ -82,11 +82,11 @@ def validation_score(folds: Sequence[Cell], noise: float, risk: CVaR | None = No
 
 
 def relative_noise(validation: Validation, count: int) -> float:
-    """The standard error of the validated margin as a forecast of the final one, for σ = 1.
+    """The standard error of validation's forecast of objective minus true cost, for σ = 1.
 
-    The margin is objective minus cost. To first order, the final objective carries 1/N of each
-    sample's noise, and the validated margin carries the weights below, which sum to 0. In
-    k-fold they vanish, as each sample trains as much as it validates.
+    To first order, each sample's noise enters the final objective with weight 1/N, and enters the
+    forecast with the `weights` below, which sum to 0. In k-fold validation all of those are 0,
+    because each sample counts as much in training as in validation.
     """
     weights, validated = np.zeros(count), 0
     for fold in range(validation.folds or 1):

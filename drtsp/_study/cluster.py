@@ -64,7 +64,7 @@ def solve_on_cluster(
     version, waiting = metadata.version("drtsp"), iter(tasks)
     running: dict[Any, Task] = {}
     finished = as_completed(loop=client.loop)
-    # Dask charges a death to every cell sent to that worker, even one that never started.
+    # When a worker dies, Dask blames every cell sent to it, even one that never started.
     # A cell that was not the one running gets another try, alone, after all the others.
     suspects: deque[Task] = deque()
     numbers, alone = itertools.count(), False

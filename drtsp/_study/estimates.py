@@ -47,7 +47,8 @@ def estimate_risk(risk: CVaR, costs: np.ndarray, weights: np.ndarray | None) -> 
     tail = tail_size(risk, len(costs))
     if weights is not None or tail < LEAST_TAIL or not np.isfinite(costs).all():
         return RiskEstimate(value)
-    # CVaR is the mean of these terms at the value at risk, whose own error is of second order.
+    # CVaR is the mean of these terms, so their spread gives its standard error. The error in the
+    # estimated value at risk adds only a second-order term.
     at_risk = np.sort(costs)[max(len(costs) - 1 - math.floor(tail), 0)]
     tail_terms = at_risk + np.maximum(costs - at_risk, 0) / (1 - risk.level)
     terms = (1 - risk.weight) * costs + risk.weight * tail_terms
@@ -61,7 +62,7 @@ def possible(costs: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
 
 
 def exceedance(costs: np.ndarray, weights: np.ndarray | None) -> list[tuple[float, float]]:
-    """Rising costs, each with the chance of that cost or more. The dear end keeps most detail."""
+    """Pairs of a cost and the chance of that cost or more, densest among the highest costs."""
     chance = possible(probabilities(weights, len(costs)), weights)
     values, group = np.unique(-possible(costs, weights), return_inverse=True)
     shares = np.bincount(group, chance).cumsum()

@@ -56,9 +56,11 @@ class Plan(BaseModel):
         for replication, sweep in itertools.product(range(self.replications), self.sweeps()):
             for fold in (None, *self.folds):
                 # Replications are compared with the sample average, even if 0 is off the grid.
-                baseline = [0.0] if fold is None and self.replications > 1 else []
+                sample_average = [0.0] if fold is None and self.replications > 1 else []
                 radii = self._radius[sweep[2]]
-                first_theta = {radii[theta]: theta for theta in reversed(baseline + self.thetas)}
+                first_theta = {
+                    radii[theta]: theta for theta in reversed(sample_average + self.thetas)
+                }
                 for theta in sorted(first_theta.values()):
                     yield Task(replication, *sweep, theta, fold)
 
@@ -69,7 +71,7 @@ class Plan(BaseModel):
         return digest([self._inputs_digest, cell, self._radius[task.model][task.theta], fold])[:32]
 
     def changes_since(self, old: "Plan") -> list[str]:
-        """The config keys for which this study is not simply the old one with more cells."""
+        """The config keys whose change does more than add cells to the old study."""
         keys = sorted({*self.inputs, *old.inputs})
         kept = {key: self.inputs.get(key) == old.inputs.get(key) for key in keys}
         grid = {
@@ -114,7 +116,7 @@ def make_plan(config: Config, problem: Problem) -> Plan:
 
 
 def _inputs(config: Config, problem: Problem) -> dict[str, str]:
-    """The time limit is left out: a cell that was proved did not depend on it."""
+    """What determines the cells, by config key. A proved cell does not depend on the time limit."""
     samples = config.samples
     settings: dict[str, Any] = {
         "samples.seed": samples.seed,
@@ -127,7 +129,7 @@ def _inputs(config: Config, problem: Problem) -> dict[str, str]:
         "solver.name": config.solver.name,
         "solver.gap": config.solver.gap,
     }
-    # Later keys join only where they are set, so that stored cells keep their keys.
+    # These are hashed only when set, so that cells of release 0.1 keep their keys.
     if risk := config.measure:
         settings["risk"] = risk.level, risk.weight
     if config.solver.options:

@@ -67,7 +67,7 @@ class Problem(Protocol):
         """The K column names and (N, K) values of a file that reads back as these samples."""
 
     def effective_radius(self, model: str, theta: float) -> float:
-        """Equal for radii that give this model the same problem."""
+        """A number that is the same for all radii that give this model the same problem."""
 
     def solve(self, model: str, theta: float, train: Any, watch: Watcher | None = None) -> Answer:
         """The best decision against the ball around the training samples."""

@@ -1,10 +1,9 @@
 """The problem that a config describes."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TypeVar
 
-from drtsp._config.loading import load_config
+from drtsp._config.loading import ConfigSource, load_config
 from drtsp._config.schema import Config
 from drtsp._errors import InputError
 from drtsp._study.facility.problem import FacilityProblem
@@ -28,9 +27,10 @@ def load_problem(config: Config) -> Problem:
 
 
 def load_study(
-    source: str | Path, overrides: Sequence[str] | None, probability: float | None = None
+    source: ConfigSource, overrides: Sequence[str] | None, probability: float | None = None
 ) -> tuple[Config, Problem]:
     """A config and its problem, narrowed to one disruption probability if that is given."""
+    overrides = [overrides] if isinstance(overrides, str) else overrides
     chosen = [] if probability is None else [f"samples.disruption_probability={probability}"]
     config = load_config(source, [*(overrides or ()), *chosen])
     return config, load_problem(config)

@@ -22,7 +22,7 @@ class ResultRow(Cell):
 
     @property
     def highest_test_risk(self) -> float:
-        """The most that the test samples leave plausible. A whole distribution leaves one value."""
+        """The upper end of the test interval. Weighted samples have none, so their one value."""
         if self.test_weighted:
             return self.test_risk
         return self.ci_high if math.isnan(self.risk_value) else self.risk_high

@@ -13,11 +13,11 @@ from drtsp._study.facility.explaining import baseline_sites, scoring_samples
 from drtsp._study.facility.problem import FacilityProblem
 from drtsp._study.plan import Task, make_plan
 from drtsp._study.problem import Problem, Role
-from drtsp._study.results import Results
 from drtsp._study.splits import check_splits, train_and_test
 from drtsp._study.storage.digests import digest
 from drtsp._study.storage.folder import Archived, ResultFolder
 from drtsp._study.storage.manifest import make_manifest
+from drtsp._study.stored_study import StoredStudy
 from drtsp._study.summary import typical_choice
 from drtsp._study.thin_tails import thin_tails
 from drtsp._study.workers import Finished
@@ -30,7 +30,7 @@ NetworkAt = tuple[float | None, tuple[str, ...]]
 
 
 class Runner:
-    """Making one checks the last of the input. The rest needs the folder's lock."""
+    """Does the work of a study. Its methods need the folder's lock, but making one does not."""
 
     def __init__(self, name: str, config: Config, problem: Problem, folder: ResultFolder) -> None:
         check_splits(config, problem)
@@ -72,7 +72,10 @@ class Runner:
                 yield task, cell
 
     def unexplained(self) -> list[NetworkAt]:
-        """Of the baseline, the first replication's networks and the recommended ones."""
+        """The networks without a stored explanation.
+
+        We explain the baseline, the first replication's networks and the recommended ones.
+        """
         if not self._manifest.explained_on:
             return []
         plan, folder = self.plan, self._folder
@@ -82,7 +85,7 @@ class Runner:
             if task.replication == 0 and task.fold is None
         ]
         if plan.replications > 1:
-            cells += [(s.probability, typical_choice(s)) for s in Results(folder).sweeps]
+            cells += [(s.probability, typical_choice(s)) for s in StoredStudy(folder).sweeps]
         wanted = [(p, self._manifest.baseline) for p in plan.probabilities]
         wanted += [(p, cell.open_sites) for p, cell in cells if cell]
         return [
@@ -92,7 +95,7 @@ class Runner:
         ]
 
     def explain(self, networks: Sequence[NetworkAt]) -> Iterator[None]:
-        """Store their explanations, with a pause after each."""
+        """Explain and store each network, yielding after each so that progress can be shown."""
         assert isinstance(self._problem, FacilityProblem)
         for probability in dict.fromkeys(p for p, _ in networks):
             _, samples = self._scoring_samples(probability)
@@ -102,13 +105,13 @@ class Runner:
                 yield
 
     def _scoring_samples(self, probability: float | None) -> tuple[Role, Samples]:
-        """Every training size has the same test samples, and the largest holds the smaller."""
+        """The test samples, which all training sizes share, or else the largest training set."""
         draw = 0, probability, self.plan.sizes[-1]
         return scoring_samples(*train_and_test(self._config, self._problem, *draw))
 
 
 def count_cells(config: Config, problem: Problem) -> int:
-    """The rows of results.csv."""
+    """The number of rows in results.csv."""
     sweeps = len(problem.probabilities) * len(config.samples.train_sizes()) * len(problem.models)
     return config.replications * sweeps * len(config.theta)
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from drtsp._intervals import mean_and_std, mean_interval
-from drtsp._study.results import Sweep
 from drtsp._study.rows import ResultRow
 from drtsp._study.statistics import covers, share_interval
+from drtsp._study.stored_study import Sweep
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,10 @@ def summarise(sweep: Sweep, rows: Sequence[ResultRow], confidence: float) -> Sum
     mean, low, high = mean_interval(np.array(costs), confidence)
     covered = sum(covers(row.objective, row.test_risk) for row in tested)
     differences = [
-        row.test_risk - baseline.test_risk
+        row.test_risk - sample_average.test_risk
         for row in tested
-        if (baseline := sweep.curves[row.replication].baseline)
-        and not math.isnan(baseline.test_mean)
+        if (sample_average := sweep.curves[row.replication].sample_average)
+        and not math.isnan(sample_average.test_mean)
     ]
     # Two infinite costs have no difference.
     with np.errstate(invalid="ignore"):

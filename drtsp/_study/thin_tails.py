@@ -5,12 +5,12 @@ from drtsp._study.estimates import LEAST_TAIL, tail_size
 from drtsp._study.problem import Problem
 from drtsp._study.splits import Validation, train_and_test
 
-# The test interval needs more, to cover the true value where dear samples are rare.
+# Tail samples below which we warn. A test interval needs more of them than a fit does.
 _FEW_TO_FIT, _FEW_TO_TEST = 10, 20
 
 
 def thin_tails(config: Config, problem: Problem) -> list[str]:
-    """Weighted samples are a whole distribution, whose tail is known however few they are."""
+    """A sentence for each thin tail. Weighted samples are a whole distribution, so have none."""
     if not (risk := config.measure):
         return []
     smallest = config.samples.train_sizes()[0]

@@ -4,7 +4,9 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
+import types
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -12,7 +14,7 @@ from multiprocessing.connection import Connection, wait
 
 from drtsp._study.cells import Cell, CellSolver, GapListener
 from drtsp._study.plan import Task
-from drtsp._threads import THREADS
+from drtsp._threads import ONE_THREAD, THREADS
 from drtsp.solver._outcome import Status
 
 Finished = Generator[tuple[Task, Cell], None, None]
@@ -40,7 +42,7 @@ def solve_here(solver: CellSolver, tasks: Sequence[Task], on_gap: GapListener) -
 def solve_in_processes(
     solver: CellSolver, tasks: Sequence[Task], on_gap: GapListener, jobs: int
 ) -> Finished:
-    """Unlike in a standard pool, a death is charged to one cell, and the other workers go on."""
+    """Unlike in a standard pool, a worker that dies fails only its own cell, after a second try."""
     payload, waiting = pickle.dumps(solver), deque(tasks)
     retried: set[Task] = set()
     workers: dict[Connection, _Worker] = {}
@@ -91,7 +93,7 @@ class _Worker:
         self.pipe, theirs = context.Pipe()
         self.task: Task | None = None
         self._process = context.Process(target=_work, args=(theirs, workers), daemon=True)
-        with _ignoring_ctrl_c():
+        with _ignoring_ctrl_c(), _apart_from_the_caller():
             self._process.start()
         theirs.close()
 
@@ -109,7 +111,7 @@ class _Worker:
 
 @contextmanager
 def _ignoring_ctrl_c() -> Iterator[None]:
-    """A child inherits this, and so prints no traceback if Ctrl-C comes while it imports."""
+    """Ignore Ctrl-C, which a new child inherits, so that it prints no traceback as it starts."""
     handler = signal.getsignal(signal.SIGINT)
     # Only the main thread may set a handler.
     with suppress(ValueError):
@@ -119,6 +121,24 @@ def _ignoring_ctrl_c() -> Iterator[None]:
     finally:
         with suppress(ValueError):
             signal.signal(signal.SIGINT, handler)
+
+
+@contextmanager
+def _apart_from_the_caller() -> Iterator[None]:
+    """Keep a new worker from running the caller's script again, and from taking every core.
+
+    A spawned process imports its parent's main module, which would call `drtsp.run` once more
+    unless the user had guarded it. A worker needs nothing from it.
+    """
+    main, added = sys.modules["__main__"], ONE_THREAD.keys() - os.environ
+    sys.modules["__main__"] = types.ModuleType("__main__")
+    os.environ.update({name: ONE_THREAD[name] for name in added})
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+        for name in added:
+            del os.environ[name]
 
 
 def _work(pipe: Connection, workers: int) -> None:

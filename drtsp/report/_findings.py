@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from drtsp._study.estimates import LEAST_TAIL, tail_size
 from drtsp._study.facility.comparison import comparisons
-from drtsp._study.results import Results, Sweep
 from drtsp._study.rows import ResultRow
+from drtsp._study.stored_study import StoredStudy, Sweep
 from drtsp._study.summary import chosen_rows, summarise, typical_choice
 from drtsp.report._wording import (
     at_most,
@@ -38,23 +38,29 @@ class Recommendation:
     decision: list[str]
     facts: list[str]
 
+    @property
+    def headline(self) -> str:
+        if self.row:
+            return f"Recommended: {self.verdict}. {'; '.join(self.decision)}."
+        return f"{self.verdict[0].upper()}{self.verdict[1:]}."
 
-def recommendations(results: Results) -> list[Recommendation]:
+
+def recommendations(results: StoredStudy) -> list[Recommendation]:
     return [_recommendation(results, sweep) for sweep in results.sweeps]
 
 
-def is_tested(results: Results) -> bool:
+def is_tested(results: StoredStudy) -> bool:
     """False once a decision is known to have had no test samples."""
     finished = (row for row in results.rows if row.status is not Status.FAILED)
     return all(row.test_size for row in finished if row.decision is not None)
 
 
-def is_weighted(results: Results) -> bool:
+def is_weighted(results: StoredStudy) -> bool:
     """Whether the test samples are a whole distribution."""
     return any(row.test_weighted for row in results.rows)
 
 
-def measure_notes(results: Results) -> list[str]:
+def measure_notes(results: StoredStudy) -> list[str]:
     """What the objective and the test values are, unless they are the plain mean."""
     found = []
     if risk := results.plan.risk:
@@ -74,7 +80,7 @@ def measure_notes(results: Results) -> list[str]:
     return found
 
 
-def method_text(results: Results) -> str:
+def method_text(results: StoredStudy) -> str:
     choice, validation = results.plan.choice, results.plan.validation
     if validation is None:
         if not is_tested(results) and results.manifest.weighted_training:
@@ -114,8 +120,13 @@ def method_text(results: Results) -> str:
     return f"{how} picks {goal}. The decision is then fitted to all training samples. {scoring}"
 
 
-def cautions(results: Results) -> list[str]:
+def cautions(results: StoredStudy) -> list[str]:
     """What a reader must know before trusting any number."""
+    return [*result_cautions(results), *results.manifest.thin_tails, *results.manifest.left_out]
+
+
+def result_cautions(results: StoredStudy) -> list[str]:
+    """The cautions that were not already given as warnings while the input was read."""
     found = []
     if results.missing:
         total = results.stored + results.missing
@@ -152,10 +163,10 @@ def cautions(results: Results) -> list[str]:
             "The replications reuse the observations of a file. They are not independent, so "
             "intervals across replications understate the uncertainty."
         )
-    return [*found, *results.manifest.thin_tails, *results.manifest.left_out]
+    return found
 
 
-def notes(results: Results) -> list[str]:
+def notes(results: StoredStudy) -> list[str]:
     """The footnote of the dash, and the cells' own notes in the first replication."""
     found = measure_notes(results)
     if any(row.proved and row.builds_nothing for row in results.rows):
@@ -178,12 +189,12 @@ def notes(results: Results) -> list[str]:
     return found
 
 
-def _recommendation(results: Results, sweep: Sweep) -> Recommendation:
+def _recommendation(results: StoredStudy, sweep: Sweep) -> Recommendation:
     label, row = sweep_label(results, sweep), typical_choice(sweep)
     caveats = []
     rows = [row for curve in sweep.curves for row in curve.rows.values()]
     if results.manifest.sites is not None:
-        # That no network is allowed has been proved, and leaves no doubt about the choice.
+        # A cell that is proved infeasible casts no doubt on the choice of θ.
         allowed = [row for row in rows if row.status is not Status.INFEASIBLE]
         if rows and not allowed:
             note = rows[0].note.rstrip(".")
@@ -212,7 +223,7 @@ def _recommendation(results: Results, sweep: Sweep) -> Recommendation:
     return Recommendation(label, f"θ = {setting(row.theta)}", row, decision, facts + caveats)
 
 
-def _facts(results: Results, row: ResultRow) -> list[str]:
+def _facts(results: StoredStudy, row: ResultRow) -> list[str]:
     def cost(value: float) -> str:
         return grouped(value, abs(row.objective))
 
@@ -233,14 +244,14 @@ def _facts(results: Results, row: ResultRow) -> list[str]:
     return facts
 
 
-def _replicated_facts(results: Results, sweep: Sweep, row: ResultRow) -> list[str]:
+def _replicated_facts(results: StoredStudy, sweep: Sweep, row: ResultRow) -> list[str]:
     chosen, count = chosen_rows(sweep), sum(curve.complete for curve in sweep.curves)
     votes = [other for other in chosen if other.theta == row.theta]
     same = sum(other.decision == row.decision for other in votes)
     facts = [f"Chosen in {len(votes)} of {count} replications, {same} of them with this decision."]
     if len(chosen) < count:
         facts.append(f"In {count - len(chosen)} of {count}, no θ on the grid qualifies.")
-    # The paper's rule covers its own test cost by construction, which would show nothing.
+    # The paper's rule picks a θ that covers the test cost, so its coverage is always 100%.
     if results.plan.validation:
         rows, scope = chosen, "With each replication's own choice"
     else:
@@ -255,7 +266,7 @@ def _replicated_facts(results: Results, sweep: Sweep, row: ResultRow) -> list[st
     return facts
 
 
-def _empty_replications(results: Results, sweep: Sweep) -> list[str]:
+def _empty_replications(results: StoredStudy, sweep: Sweep) -> list[str]:
     for theta in results.plan.thetas:
         if empty := sum(row.builds_nothing for row in sweep.at(theta)):
             return [
@@ -265,7 +276,7 @@ def _empty_replications(results: Results, sweep: Sweep) -> list[str]:
     return []
 
 
-def _why_none(results: Results, sweep: Sweep) -> tuple[str, list[str]]:
+def _why_none(results: StoredStudy, sweep: Sweep) -> tuple[str, list[str]]:
     curves = [curve for curve in sweep.curves if curve.complete]
     rows = [row for curve in curves for row in curve.rows.values() if row.decision is not None]
     if not curves:

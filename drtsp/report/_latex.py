@@ -3,7 +3,7 @@
 import re
 
 from drtsp._errors import printable
-from drtsp._study.results import Results
+from drtsp._study.stored_study import StoredStudy
 from drtsp.report import _findings as findings
 from drtsp.report import _tables as tables
 from drtsp.report._tables import TextTable
@@ -35,7 +35,7 @@ _REPLACEMENTS = str.maketrans(
 )
 
 
-def latex(results: Results) -> str:
+def latex(results: StoredStudy) -> str:
     cautions, replicated = findings.cautions(results), results.plan.replications > 1
     cautions = [*findings.measure_notes(results), *cautions]
     blocks = [

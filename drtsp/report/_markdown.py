@@ -3,7 +3,7 @@
 import re
 
 from drtsp._errors import printable
-from drtsp._study.results import Results
+from drtsp._study.stored_study import StoredStudy
 from drtsp.report import _findings as findings
 from drtsp.report import _tables as tables
 from drtsp.report._networks import ComparisonText, study_sections
@@ -13,7 +13,7 @@ from drtsp.report._tables import TextTable
 _MARKUP = re.compile(r"[\\`*_{}<>|#&$~@!^]|\](?=[(\[:])|:(?=\S)|(?<=www)\.")
 
 
-def markdown(results: Results) -> str:
+def markdown(results: StoredStudy) -> str:
     replications = results.plan.replications
     blocks = [f"**{escaped(caution)}**" for caution in findings.cautions(results)]
     for section in study_sections(results):

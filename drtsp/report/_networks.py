@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from drtsp._study.facility.comparison import Candidate, Comparison, comparisons
-from drtsp._study.results import Results
 from drtsp._study.rows import ResultRow
+from drtsp._study.stored_study import StoredStudy
 from drtsp.facility._explanation import TAIL_SHARE
 from drtsp.report._network_details import DETAIL_KEY, Detail, customer_table, site_table
 from drtsp.report._tables import TextTable
@@ -28,7 +28,7 @@ class ComparisonText(NamedTuple):
     detail_key: str = DETAIL_KEY
 
 
-def network_labels(results: Results) -> dict[tuple[str, ...], str]:
+def network_labels(results: StoredStudy) -> dict[tuple[str, ...], str]:
     """A network has one number at every probability, and on the map."""
     candidates = [c for comparison in comparisons(results) for c in comparison.ranked()]
     others = dict.fromkeys(c.open_sites for c in candidates if not c.is_baseline)
@@ -37,7 +37,7 @@ def network_labels(results: Results) -> dict[tuple[str, ...], str]:
 
 
 def study_sections(
-    results: Results, most: int = _MOST_NETWORKS, *, brief: bool = False
+    results: StoredStudy, most: int = _MOST_NETWORKS, *, brief: bool = False
 ) -> list[ComparisonText]:
     """`brief` fits a terminal."""
     labels, sections = network_labels(results), []
@@ -220,8 +220,8 @@ class _Layout:
         return "; ".join(at_most(_MOST_SITES, sites)) or "None: emergency supply only"
 
 
-def _found_by(results: Results, candidate: Candidate) -> str:
-    """Such as "Model (30), θ = 0.02 to 0.06". A span has no θ that found another network."""
+def _found_by(results: StoredStudy, candidate: Candidate) -> str:
+    """Such as "Model (30), θ = 0.02 to 0.06". Every θ within a range found this network."""
     thetas, parts = results.plan.thetas, []
 
     for label, rows in itertools.groupby(candidate.found, lambda row: _sweep(results, row)):
@@ -238,5 +238,5 @@ def _found_by(results: Results, candidate: Candidate) -> str:
     return "; ".join(parts)
 
 
-def _sweep(results: Results, row: ResultRow) -> str:
+def _sweep(results: StoredStudy, row: ResultRow) -> str:
     return f"Model ({row.model})" + f" with N = {row.train_size}" * (len(results.plan.sizes) > 1)

@@ -4,40 +4,43 @@ import base64
 import functools
 import json
 from collections.abc import Sequence
-from importlib import resources
 from typing import TYPE_CHECKING
 
 from drtsp._errors import printable
-from drtsp._study.results import Results
+from drtsp._study.stored_study import StoredStudy
 from drtsp.report import _findings as findings
 from drtsp.report import _tables as tables
 from drtsp.report._networks import study_sections
 from drtsp.report._plots.figures import Drawn
 
 if TYPE_CHECKING:
-    from jinja2 import Template
+    from jinja2 import Environment
 
 
 @functools.cache
-def template() -> "Template":
-    from jinja2 import Environment, StrictUndefined
+def templates() -> "Environment":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
 
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=PackageLoader("drtsp", "report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters |= {
         "text": printable,
         "base64": lambda data: base64.b64encode(data).decode(),
     }
-    source = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
-    return environment.from_string(source)
+    return environment
 
 
-def page(results: Results, figures: Sequence[Drawn]) -> str:
+def page(results: StoredStudy, figures: Sequence[Drawn]) -> str:
     manifest, sweeps = results.manifest, results.sweeps
     replicated = results.plan.replications > 1
     validated = results.plan.validation and not replicated
-    return template().render(
+    template = templates().get_template("page.html")
+    return template.render(
         manifest=manifest,
         is_general=manifest.sites is None,
         cautions=findings.cautions(results),

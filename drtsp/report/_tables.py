@@ -4,8 +4,8 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from drtsp._study.results import Results, Sweep
 from drtsp._study.rows import ResultRow
+from drtsp._study.stored_study import StoredStudy, Sweep
 from drtsp._study.summary import Summary, summarise, typical_choice, usage
 from drtsp.report import _wording as wording
 from drtsp.report._findings import is_tested, is_weighted
@@ -34,7 +34,7 @@ class TextTable:
         self.rows.append(cells)
 
 
-def paper_table(results: Results, replication: int, models: Sequence[str] = ()) -> TextTable:
+def paper_table(results: StoredStudy, replication: int, models: Sequence[str] = ()) -> TextTable:
     """Laid out as the paper's Table 2: models side by side."""
     plan, general = results.plan, results.manifest.sites is None
     models = models or list(plan.radii)
@@ -43,7 +43,7 @@ def paper_table(results: Results, replication: int, models: Sequence[str] = ()) 
     test = f"Test {measure_noun(results)}" if plan.risk or is_weighted(results) else ""
     columns = ["Opt. val.", "Time (s)", built, test or "Confidence interval"]
     table = TextTable(
-        f"Replication {replication}" if plan.replications > 1 else "Results",
+        f"Replication {replication}" if plan.replications > 1 else "StoredStudy",
         keys + columns * len(models),
         "r" * len(keys) + "rrll" * len(models),
     )
@@ -65,7 +65,7 @@ def paper_table(results: Results, replication: int, models: Sequence[str] = ()) 
     return table
 
 
-def page_tables(results: Results) -> list[TextTable]:
+def page_tables(results: StoredStudy) -> list[TextTable]:
     """The first replication, with as many models in a table as fit across a page."""
     models = list(results.plan.radii)
     across = 1 if results.plan.risk else _MODELS_ACROSS
@@ -73,7 +73,7 @@ def page_tables(results: Results) -> list[TextTable]:
     return [paper_table(results, 0, models[start : start + across]) for start in starts]
 
 
-def compact_table(results: Results, sweep: Sweep) -> TextTable:
+def compact_table(results: StoredStudy, sweep: Sweep) -> TextTable:
     """One sweep of a study without replications, narrow enough for a terminal."""
     curve, tested = sweep.curves[0], is_tested(results)
     header = ["θ", "Objective", *["Validation"] * bool(results.plan.validation)]
@@ -95,7 +95,7 @@ def compact_table(results: Results, sweep: Sweep) -> TextTable:
     return table
 
 
-def validation_table(results: Results, sweep: Sweep) -> TextTable:
+def validation_table(results: StoredStudy, sweep: Sweep) -> TextTable:
     curve = sweep.curves[0]
     header = ["θ", f"Validation {measure_noun(results)}", "Estimated reliability"]
     table = TextTable(wording.sweep_label(results, sweep), header, "rrr")
@@ -107,7 +107,7 @@ def validation_table(results: Results, sweep: Sweep) -> TextTable:
     return table
 
 
-def summary_table(results: Results, sweep: Sweep) -> TextTable:
+def summary_table(results: StoredStudy, sweep: Sweep) -> TextTable:
     plan, typical = results.plan, typical_choice(sweep)
     ends = f"{level(plan.confidence)} interval"
     header = [
@@ -138,7 +138,7 @@ def summary_table(results: Results, sweep: Sweep) -> TextTable:
     return table
 
 
-def usage_table(results: Results, sweep: Sweep) -> TextTable:
+def usage_table(results: StoredStudy, sweep: Sweep) -> TextTable:
     """How often each of the most used sites opens, or each variable's mean value, at each θ."""
     thetas, general = results.plan.thetas, results.manifest.sites is None
     used = [usage(sweep.at(theta)) for theta in thetas]
@@ -156,7 +156,7 @@ def usage_table(results: Results, sweep: Sweep) -> TextTable:
     return table
 
 
-def summary_text(results: Results) -> str:
+def summary_text(results: StoredStudy) -> str:
     test = f"test {measure_noun(results)}"
     return (
         f"Means over {results.plan.replications} replications. Reliability is how often the "
@@ -165,7 +165,7 @@ def summary_text(results: Results) -> str:
     )
 
 
-def radius_text(results: Results, theta: float) -> str:
+def radius_text(results: StoredStudy, theta: float) -> str:
     """With the same decimals down a column, where that loses nothing."""
     thetas = results.plan.thetas
     decimals = max(len(setting(other).partition(".")[2]) for other in thetas[:50])
@@ -173,7 +173,7 @@ def radius_text(results: Results, theta: float) -> str:
     return padded if decimals <= 4 and float(padded) == theta else setting(theta)
 
 
-def _paper_cells(results: Results, row: ResultRow | None) -> list[str]:
+def _paper_cells(results: StoredStudy, row: ResultRow | None) -> list[str]:
     if row is None:
         return ["not solved", "", "", ""]
     seconds = f"{row.seconds:.2f}"

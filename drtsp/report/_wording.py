@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from drtsp._study.cells import Cell
-from drtsp._study.results import Results, Sweep
+from drtsp._study.stored_study import StoredStudy, Sweep
 
 NOTHING_BUILT = "—¹"
 _SHOWN_VALUES = 8
@@ -50,7 +50,7 @@ def setting(value: float | None) -> str:
 
 
 def percent(share: float) -> str:
-    """Rounding never turns a near certainty into a certainty."""
+    """A whole percentage, but <1% or >99% where rounding would give 0% or 100%."""
     if math.isnan(share):
         return ""
     return ">99%" if 0.995 <= share < 1 else "<1%" if 0 < share <= 0.005 else f"{share:.0%}"
@@ -68,26 +68,26 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def measure_noun(results: Results) -> str:
+def measure_noun(results: StoredStudy) -> str:
     """What the objective promises, as in "test cost"."""
     return "risk" if results.plan.risk else "cost"
 
 
-def model_label(results: Results, model: str) -> str:
+def model_label(results: StoredStudy, model: str) -> str:
     return "General problem" if results.manifest.sites is None else f"Model ({model})"
 
 
-def draw_label(results: Results, sweep: Sweep) -> str:
+def draw_label(results: StoredStudy, sweep: Sweep) -> str:
     parts = [] if sweep.probability is None else [f"p = {setting(sweep.probability)}"]
     return ", ".join(parts + [f"N = {sweep.size}"] * (len(results.plan.sizes) > 1))
 
 
-def sweep_label(results: Results, sweep: Sweep) -> str:
+def sweep_label(results: StoredStudy, sweep: Sweep) -> str:
     return ", ".join(filter(None, [model_label(results, sweep.model), draw_label(results, sweep)]))
 
 
 def objective_text(cell: Cell) -> str:
-    """Only a proved optimum is ever a bare number."""
+    """The objective as text. Anything but a proved optimum gets a ≤ or its status."""
     if cell.decision is None:
         return str(cell.status)
     if cell.proved:
@@ -99,7 +99,7 @@ def infeasible_text(cell: Cell) -> str:
     return f"{cell.test_infeasible} of {cell.test_size} infeasible" if cell.test_infeasible else ""
 
 
-def decision_items(results: Results, cell: Cell, *, names: bool = False) -> list[str]:
+def decision_items(results: StoredStudy, cell: Cell, *, names: bool = False) -> list[str]:
     """Open sites, or the first-stage variables that are not 0."""
     decision, sites = cell.decision or {}, results.manifest.sites
     if sites is None:
@@ -107,7 +107,7 @@ def decision_items(results: Results, cell: Cell, *, names: bool = False) -> list
     return [site_label(results, site) if names else site for site in decision]
 
 
-def site_label(results: Results, site: str) -> str:
+def site_label(results: StoredStudy, site: str) -> str:
     return named(results.manifest.sites or {}, site)
 
 
@@ -116,7 +116,7 @@ def named(names: Mapping[str, str], site: str) -> str:
     return site if name == site else f"{name} ({site})"
 
 
-def decision_text(results: Results, cell: Cell) -> str:
+def decision_text(results: StoredStudy, cell: Cell) -> str:
     """For a table's cell. A long list of variables is cut short; results.csv has them all."""
     if cell.decision is None:
         return ""

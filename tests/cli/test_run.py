@@ -73,7 +73,7 @@ def test_a_time_limit_exits_1_and_still_writes_the_cells(run_config):
 
 
 def test_a_log_gets_the_remaining_time_and_a_long_cells_gap(drtsp, monkeypatch):
-    monkeypatch.setattr("drtsp._cli.progress._SECONDS_BETWEEN_LINES", 0)
+    monkeypatch.setattr("drtsp._running.progress._SECONDS_BETWEEN_LINES", 0)
     monkeypatch.setattr("drtsp._study.cells._SECONDS_BETWEEN_GAPS", 0)
     messages = drtsp("run", "table2", "--no-plots", "--set=models=30", "--set=theta=0.1").err
     assert re.search(r"1 of 2 cells in \S+, about \S+ left", messages)

@@ -11,7 +11,7 @@ import typer
 
 from drtsp._cli import app
 from drtsp._config.json_schema import config_schema
-from drtsp.report._csv_table import RESULT_COLUMNS
+from drtsp.report._records import RESULT_COLUMNS
 
 RECORD = Path(__file__).with_name("surface.json")
 PACKAGES = "drtsp", "drtsp.facility", "drtsp.report", "drtsp.solver"

@@ -115,7 +115,7 @@ PARSERS = {
 }
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::drtsp.InputWarning")
 @pytest.mark.parametrize("name", PARSERS)
 @settings(max_examples=150)
 @given(edits=EDITS)

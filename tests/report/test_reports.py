@@ -16,7 +16,7 @@ from drtsp import InputError, report
 from drtsp._cli import main
 from drtsp._readers.tables.table import read_table
 from drtsp.report import _csv_table as csv_table
-from drtsp.report import _terminal as terminal
+from drtsp.report import _overview as terminal
 from tests.study.running import rows
 
 NAMES = {
@@ -57,7 +57,7 @@ def test_no_csv_field_is_a_formula_and_ids_come_back_whole(folder):
                 assert not any(re.match(r"\s*([=+@]|-\D)", field) for field in line), path
     assert list(json.loads(rows(folder)[0]["decision"])) == list(NAMES)
     plain = [site for site in NAMES if ";" not in site]
-    assert csv_table.split_sites(csv_table.inert(csv_table.joined_sites(plain))) == plain
+    assert csv_table.split_sites(csv_table.escape_formulas(csv_table.joined_sites(plain))) == plain
 
 
 def test_samples_and_sites_with_such_ids_read_back(folder, drtsp):

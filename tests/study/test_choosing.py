@@ -8,9 +8,9 @@ from drtsp import facility
 from drtsp._config.choice import ChoiceConfig
 from drtsp._study.cells import Cell, scored
 from drtsp._study.choosing import Score, relative_noise, validated_radius, validation_score
-from drtsp._study.results import Curve, Sweep
 from drtsp._study.rows import ResultRow
 from drtsp._study.splits import Validation, fold_samples
+from drtsp._study.stored_study import Curve, Sweep
 from drtsp._study.summary import typical_choice
 from drtsp.solver import Status
 from tests.study.running import rows

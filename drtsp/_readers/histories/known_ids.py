@@ -66,9 +66,9 @@ def leave_out_unknown(
         )
     if unknown.all():
         raise table.error(0, column, f"no row names one of the {what}s")
-    strangers = list(dict.fromkeys(labels[unknown]))
-    table.leave_out(unknown, f"{some(strangers)}, which are not among the {what}s")
-    lists = [text for text in strangers if {*map(index.find, re.split(r"\W+", text))} - {None}]
+    unknown_ids = list(dict.fromkeys(labels[unknown]))
+    table.leave_out(unknown, f"{some(unknown_ids)}, which are not among the {what}s")
+    lists = [text for text in unknown_ids if {*map(index.find, re.split(r"\W+", text))} - {None}]
     if lists and not rules.id_separator:
         cure = f"if a log's cells list several, set {table.source.key}.id_separator"
         warn(f"{table.source.path}: left out {some(lists, 3)}, though part is a {what}; {cure}")

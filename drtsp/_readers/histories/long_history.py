@@ -74,7 +74,7 @@ def read_long(table: Table, rules: HistoryRules, known_ids: KnownIds, demand_onl
             f"{key}.missing_status also fills dates that have no row at all, so set {key}.period"
         )
     if rules.unknown_ids == "ignore":
-        _leave_out_strangers(table, rules, known_ids, "site" if state else "customer")
+        _leave_out_unknown_ids(table, rules, known_ids, "site" if state else "customer")
     record_of, labels = _moments(table, table.require("date", *HISTORY["date"]), rules)
     known_ids.check_size(len(labels), table.source)
     states, amounts = np.full(len(table), UNKNOWN, np.int8), np.full(len(table), np.nan)
@@ -106,7 +106,7 @@ def read_long(table: Table, rules: HistoryRules, known_ids: KnownIds, demand_onl
         warn_of_unread_status(table)
     times = labels if labels.dtype.kind == "M" else None
 
-    def blame(record: int, kind: str, index: int, cause: str) -> InputError:
+    def error_at(record: int, kind: str, index: int, cause: str) -> InputError:
         at = placed[kind]
         when = labels[record] if times is None else day_of(times[record])
         about = f"{who(known_ids, kind, index)} at {when}"
@@ -116,11 +116,13 @@ def read_long(table: Table, rules: HistoryRules, known_ids: KnownIds, demand_onl
         return table.error(rows[at.given[rows].argmin()], at.column, f"for {about}, {cause}")
 
     origin = np.arange(len(labels))
-    return Records(table.source, times, status, demand, origin, blame, weights, record_of)
+    return Records(table.source, times, status, demand, origin, error_at, weights, record_of)
 
 
-def _leave_out_strangers(table: Table, rules: HistoryRules, known_ids: KnownIds, role: str) -> None:
-    """Before any cell is read, so that a fault in such a row stops nothing."""
+def _leave_out_unknown_ids(
+    table: Table, rules: HistoryRules, known_ids: KnownIds, role: str
+) -> None:
+    """Drop rows of unknown ids before any cell is read, so that their faults stop nothing."""
     columns = {id_column(table, "site", "customer"), id_column(table, "customer", "site")}
     if len(columns) == 1 and (ids := columns.pop()) is not None:
         places = [

@@ -62,7 +62,11 @@ def read_outages(table: Table, rules: HistoryRules, known_ids: KnownIds) -> Outa
 
 
 def _sites_in(label: str, index: IdIndex, rules: HistoryRules) -> list[int]:
-    """Unless the rules say so, a list has only sites: 'Portland, Maine' is not 'Portland'."""
+    """The sites that a cell lists.
+
+    Every part must be a site, so that 'Portland, Maine' is not read as 'Portland', unless the user
+    set the separator and asked us to ignore unknown ids.
+    """
     own = re.escape(rules.id_separator or "\n")
     for marks in ("\n", own, r"[;,/|&+]| and ", r"[;,/|&+ ]"):
         found = {index.find(part.strip()) for part in re.split(marks, label) if part.strip()}
@@ -112,12 +116,12 @@ def read_log(table: Table, rules: HistoryRules, known_ids: KnownIds) -> tuple[Re
         names = some([known_ids.sites.ids[site] for site in unlisted])
         warn(f"{source.path}: no outage is listed for {names}, which count as always working")
 
-    def blame(period: int, kind: str, site: int, cause: str) -> InputError:
+    def error_at(period: int, kind: str, site: int, cause: str) -> InputError:
         during = (outages.sites == site) & (outages.stops > edges[period])
         row = outages.rows[during][outages.starts[during].argmin()]
         return table.error(row, id_column(table, "site") or 0, cause)
 
-    return Records(source, edges[:-1], status, None, np.arange(len(status)), blame), edges
+    return Records(source, edges[:-1], status, None, np.arange(len(status)), error_at), edges
 
 
 def _downtime(starts: np.ndarray, stops: np.ndarray, bounds: np.ndarray) -> np.ndarray:

@@ -36,7 +36,8 @@ def read_intervals(table: Table, rules: HistoryRules) -> tuple[np.ndarray, np.nd
         whole_day = (last.days > 0) & (rules.end_date == "inclusive")
         times = np.concatenate([first.instants, last.instants[~np.isnat(last.instants)]])
         if (last.days == 0).any() and (times == times.astype("datetime64[D]")).all():
-            # A data frame writes every date so. Else an outage within a day would have no length.
+            # Some exports write plain dates as midnight. An outage that starts and ends at the same
+            # midnight then lasts that day.
             warn(f"{table.source.path}: every time is midnight, so a later end date is exclusive")
             whole_day |= last.instants == first.instants
         elif table.body.sheet and (last.days == 0).any():

@@ -11,7 +11,8 @@ from drtsp._readers.histories.periods import SECOND, period_edges
 from drtsp._readers.histories.status import DOWN, UNKNOWN, WORKING
 from drtsp._readers.tables.source import HistoryRules, Source
 
-# Makes the error for a cause, at a record and a site's 'status' or a customer's 'demand'.
+# Makes an error that points to one value in the file. Its arguments are the record, 'status' or
+# 'demand', the site or customer, and the cause.
 Blame = Callable[[int, str, int, str], InputError]
 _CHOICES = {"status": "working, down, previous or skip", "demand": "zero, mean or skip"}
 
@@ -20,7 +21,7 @@ _CHOICES = {"status": "working, down, previous or skip", "demand": "zero, mean o
 class Records:
     """K records in time order: (K,) `times`, (K, S) `status` and (K, T) `demand`, each or None.
 
-    A gap is UNKNOWN or NaN. `origin` is each record's number for `blame`.
+    A gap is UNKNOWN or NaN. `origin` is each record's number for `error_at`.
     """
 
     source: Source
@@ -28,7 +29,7 @@ class Records:
     status: np.ndarray | None
     demand: np.ndarray | None
     origin: np.ndarray
-    blame: Blame
+    error_at: Blame
     weights: np.ndarray | None = None
     origin_of_row: np.ndarray | None = None  # The record that each row of the table went into.
 
@@ -79,11 +80,11 @@ def by_period(records: Records, edges: np.ndarray, known_ids: KnownIds, source: 
         demand[present] = np.add.reduceat(records.demand, starts)
         _warn_of_thin_periods(records.source, edges[present], counts)
 
-    def blame(period: int, kind: str, index: int, cause: str) -> InputError:
+    def error_at(period: int, kind: str, index: int, cause: str) -> InputError:
         place = f"the period from {day_of(edges[period])}, {who(known_ids, kind, index)}"
         return records.source.error(cause, place)
 
-    return Records(source, edges[:-1], status, demand, np.arange(len(edges) - 1), blame)
+    return Records(source, edges[:-1], status, demand, np.arange(len(edges) - 1), error_at)
 
 
 def carried_into_periods(
@@ -96,7 +97,8 @@ def carried_into_periods(
     assert records.times is not None and records.status is not None
     edges = edges_for(rules, records.times[0], records.times[-1], records.source, known_ids)
     if records.demand is not None:
-        return records, edges  # Regular reports, which an added record would give a false gap.
+        # These are regular reports. An added record would look like a gap in the demands.
+        return records, edges
     starts = edges[:-1].copy()
     starts[0] = np.datetime64(rules.start, "s") if rules.start else records.times[0]
     times = np.union1d(records.times, starts)
@@ -118,7 +120,7 @@ def who(known_ids: KnownIds, kind: str, index: int) -> str:
 
 
 def _warn_of_thin_periods(source: Source, starts: np.ndarray, counts: np.ndarray) -> None:
-    """A period with days missing has too low a sum. February has 28 of 31 days, and is whole."""
+    """Warn of periods with few records, whose demand adds up too low. February is not one."""
     if len(counts) > 1 and (thin := counts < 0.87 * np.median(counts)).any():
         first = int(thin.argmax())
         warn(
@@ -136,7 +138,7 @@ def filled(records: Records, rules: HistoryRules, key: str) -> Records:
             row, index = np.unravel_index(gaps.argmax(), gaps.shape)
             advice = f"say what that means by setting {key}.missing_{kind} to {_CHOICES[kind]}"
             cause = f"the {kind} is missing{cause or '; ' + advice}"
-            raise records.blame(records.origin[row], kind, int(index), cause)
+            raise records.error_at(records.origin[row], kind, int(index), cause)
 
     status, demand = records.status, records.demand
     if status is not None and rules.missing_status != "skip":

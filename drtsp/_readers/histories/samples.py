@@ -198,4 +198,4 @@ def _refuse_impossible_outages(records: Records, known_ids: KnownIds) -> None:
             cause = (
                 f"{known_ids.sites.ids[site]!r} is down, but the sites table says it cannot fail"
             )
-            raise records.blame(records.origin[row], "status", site, cause)
+            raise records.error_at(records.origin[row], "status", site, cause)

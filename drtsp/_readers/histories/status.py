@@ -31,7 +31,7 @@ def status_column(table: Table) -> tuple[int, str] | None:
 
 
 def warn_of_unread_status(table: Table) -> None:
-    """Without a status every site works, which a header in another language should not cause."""
+    """Warn of an unread column that looks like a status. Without one, every site would work."""
     table.warn_of_unread(
         "columns.status",
         lambda text: header_key(text) in _WORDS or truth_of(text) is not None,

@@ -61,7 +61,7 @@ def read_wide(table: Table, columns: Labelled, rules: HistoryRules, known_ids: K
         raise table.header_error(
             f"there are both {kinds[0]}_ and {kinds[1]}_ columns; keep one kind"
         )
-    _refuse_strangers_alone(table, columns)
+    _refuse_only_unknown_ids(table, columns)
     positions: dict[str, list[int]] = {}
     status = demand = None
     for kind in kinds:
@@ -76,12 +76,12 @@ def read_wide(table: Table, columns: Labelled, rules: HistoryRules, known_ids: K
     weights = read_weights(table, rules.weights)
     _warn_of_unread_columns(table, known_ids, everything_found=len(positions) == 2)
 
-    def blame(row: int, kind: str, index: int, cause: str) -> InputError:
+    def error_at(row: int, kind: str, index: int, cause: str) -> InputError:
         return table.error(row, positions[kind][index], cause)
 
     times = _times(table, rules)
     rows = np.arange(len(table))
-    records = Records(table.source, times, status, demand, rows, blame, weights, rows)
+    records = Records(table.source, times, status, demand, rows, error_at, weights, rows)
     return records if times is None else records.only(np.argsort(times, kind="stable"))
 
 
@@ -92,13 +92,13 @@ def _every_column(table: Table, positions: dict[int, int], kind: str, index: IdI
     return [positions[n] for n in range(len(index.ids))]
 
 
-def _refuse_strangers_alone(table: Table, columns: Labelled) -> None:
-    """Columns that all name unknown sites must not pass for a file in which every site works."""
+def _refuse_only_unknown_ids(table: Table, columns: Labelled) -> None:
+    """Refuse up_ or demand_ columns that name no known id, lest all sites seem to work."""
     for kind, alike in (("up", ONE_MEANS), ("down", ONE_MEANS), ("demand", ["demand"])):
-        strangers = [name for name in table.meanings() if name.lower().startswith(f"{kind}_")]
-        if strangers and not any(other in columns for other in alike):
+        unknown_ids = [name for name in table.meanings() if name.lower().startswith(f"{kind}_")]
+        if unknown_ids and not any(other in columns for other in alike):
             raise table.header_error(
-                f"no id of the instance follows '{kind}_' in {some(strangers)}; "
+                f"no id of the instance follows '{kind}_' in {some(unknown_ids)}; "
                 f"to leave a column out, map it to null in {table.source.key}.columns"
             )
 

@@ -69,7 +69,7 @@ def warn_if_swapped(where: str, ids: list[str], points: np.ndarray) -> None:
 
 
 def warn_if_apart(where: str, customers: np.ndarray, sites: np.ndarray) -> None:
-    """Customers that are far from the sites, and would be among them but for one slip."""
+    """Warn if the customers are far from the sites, and a swap or a sign would bring them near."""
     theirs, ours = np.median(customers, axis=0), np.median(sites, axis=0)
     apart = np.hypot(*(theirs - ours))
     slips = {"lat and lon swapped": theirs[::-1], "longitudes of the other sign": theirs * (-1, 1)}

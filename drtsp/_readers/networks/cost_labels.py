@@ -22,7 +22,11 @@ def customer_index(labels: list[str], sites: Places, customers: Places | None) -
 def checked_customers(
     table: Table, labels: list[str], site_labels: list[str], sites: Places, customers: Places | None
 ) -> IdIndex:
-    """Customers 1 to 20 of sites 1 to 5 must not shrink to the five whose ids are also sites."""
+    """The customers of a cost table.
+
+    Customers default to the sites. With customers 1 to 20 and sites 1 to 5 that would drop fifteen
+    of them, so it is refused.
+    """
     index, known = customer_index(labels, sites, customers), {"", *site_labels}
     extra = [id_ for id_ in dict.fromkeys(labels) if id_ not in known and index.find(id_) is None]
     if extra and not customers:
@@ -34,7 +38,7 @@ def checked_customers(
     return index
 
 
-def count_strangers(
+def count_unknown_ids(
     table: Table, labels: list[str], index: IdIndex, what: str, of_rows: bool = True
 ) -> None:
     unknown = dict.fromkeys(text for text in dict.fromkeys(labels) if index.find(text) is None)

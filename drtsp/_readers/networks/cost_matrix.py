@@ -4,7 +4,7 @@ import numpy as np
 
 from drtsp._readers.networks.cost_labels import (
     checked_customers,
-    count_strangers,
+    count_unknown_ids,
     customer_index,
     no_cost,
 )
@@ -15,7 +15,7 @@ from drtsp._readers.tables.synonyms import COSTS, all_names
 from drtsp._readers.tables.table import Table
 
 # Columns of a matrix that describe its rows, and are no customers.
-_MARGINS = {
+_ROW_DETAILS = {
     *("id", "name", "sitename", "customername", "fixedcost", "capacity", "demand"),
     *("lat", "latitude", "longitude", "note", "notes", "comment", "comments"),
 }
@@ -29,7 +29,7 @@ def read_matrix(
     listed = {*sites.ids, *(customers.ids if customers else ())}
     down = table.texts(label)
     across = [
-        "" if position == label or (_is_margin(header) and header not in listed) else header
+        "" if position == label or (_is_row_detail(header) and header not in listed) else header
         for position, header in enumerate(table.header)
     ]
     ways = {"customers": (down, across), "sites": (across, down)}
@@ -67,13 +67,13 @@ def read_matrix(
                 "the labels fit both ways, and the costs differ by direction; "
                 f"set {table.source.key}.rows to customers or to sites"
             )
-    count_strangers(table, down, row_ids, way)
-    count_strangers(table, across, column_ids, other, of_rows=False)
+    count_unknown_ids(table, down, row_ids, way)
+    count_unknown_ids(table, across, column_ids, other, of_rows=False)
     return list(index.ids), values if way == "customers" else values.T, f"the rows are {way}"
 
 
-def _is_margin(header: str) -> bool:
-    return synonym_key(header) in _MARGINS or SUMMARY.fullmatch(header_key(header)) is not None
+def _is_row_detail(header: str) -> bool:
+    return synonym_key(header) in _ROW_DETAILS or SUMMARY.fullmatch(header_key(header)) is not None
 
 
 def _is_symmetric(values: np.ndarray, rows: IdIndex, columns: IdIndex, missing: str | None) -> bool:

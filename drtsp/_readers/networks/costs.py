@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from drtsp._errors import warn
-from drtsp._readers.networks.cost_labels import checked_customers, count_strangers, no_cost
+from drtsp._readers.networks.cost_labels import checked_customers, count_unknown_ids, no_cost
 from drtsp._readers.networks.cost_matrix import read_matrix
 from drtsp._readers.networks.sites import Places
 from drtsp._readers.tables.names import IdIndex, filled_texts, nearest
@@ -65,7 +65,10 @@ def read_costs(
 
 
 def lists_pairs(table: Table, labels: list[str]) -> bool:
-    """A matrix has ids in its header, or else each site just once in a column."""
+    """Whether the table has a row for each lane, rather than being a matrix.
+
+    A matrix has ids in its header, or else each site just once in a column.
+    """
     found = [table.find(name, *COSTS[name]) is not None for name in COSTS]
     known = IdIndex(list(dict.fromkeys(labels)))
     if all(found) or any(known.find(name) is not None for name in table.header):
@@ -93,7 +96,7 @@ def _pairs(
             label = labels[bad.argmax()]
             cause = f"{label!r} is not among the {what}{nearest(label, ids.ids)}"
             raise table.unreadable(bad, column, cause)
-        count_strangers(table, labels, ids, what)
+        count_unknown_ids(table, labels, ids, what)
         found.append([positions[label] for label in labels])
     values = np.full((len(index.ids), len(sites.ids)), np.nan)
     amounts = table.numbers(cost, least=0, gaps=True)

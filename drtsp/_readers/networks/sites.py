@@ -14,7 +14,7 @@ from drtsp._readers.tables.names import synonym_key
 from drtsp._readers.tables.reading import Reading, reading_of
 from drtsp._readers.tables.source import ColumnError, Source
 from drtsp._readers.tables.synonyms import AREAS, CUSTOMERS, SITE_OPTIONS, SITES, Groups, all_names
-from drtsp._readers.tables.table import Table, frame, read_grid, read_table
+from drtsp._readers.tables.table import Table, read_grid, read_table, table_from_grid
 
 _PER_UNIT = r"(?i)(/|\bper\b|_) ?(units?|item|piece|pallet|kg|lb|t|ton|tonne|km|mile)\b"
 
@@ -64,7 +64,7 @@ def read_sites(
     topic = "site|facilit|candidate|warehouse|depot"
     grid = read_grid(source, expected, essential, topic, ("sites", limits.MAX_SITES))
     published = snyder_daskin.counted_table(grid, source)
-    table = published or frame(grid, source, expected)
+    table = published or table_from_grid(grid, source, expected)
     published = published or snyder_daskin.without_parameter_row(table)
     table = published or table
     limits.check_network_size(source, len(table), 1)
@@ -94,7 +94,7 @@ def _sites(
     probability = None if chance is None else _probabilities(table, chance)
     places = _places(table, SITES, degrees)
     unused = site_options.unused_columns(table)
-    # The config's own keys decide on those, and their warnings name the key.
+    # These columns get another warning, which names the config key that turns them on.
     table.used |= {n: "" for n, name in enumerate(table.header) if name in unused.values()}
     table.warn_of_unused("emergency_cost", "disruption_probability", "fixed_cost", "demand")
     return Sites(
@@ -103,7 +103,7 @@ def _sites(
 
 
 def _fixed_cost_column(table: Table) -> int:
-    """A column 'Rent' is no safe guess beside one called 'Fixed cost 2025'."""
+    """The column of fixed costs. It refuses to pick 'Rent' over a rival like 'Fixed cost 2025'."""
     if (column := table.take("fixed_cost", *SITES["fixed_cost"])) is None:
         cure = "for one cost at every site, set instance.fixed_cost"
         raise ColumnError(f"{table.no_column('fixed_cost')}; {cure}")
@@ -163,7 +163,7 @@ def _places(table: Table, synonyms: dict[str, Groups], prefer_degrees: bool) -> 
 
 
 def _name_column(table: Table, groups: Groups, label: int | None) -> int | None:
-    """Names only decorate, so of several candidates beside an id column the first will do."""
+    """The column of names. They affect no result, so the first of several candidates will do."""
     if label is None or "name" in table.source.columns:
         return table.take("name", *groups)
     others = {synonym_key(name): n for n, name in enumerate(table.header) if name and n != label}
@@ -212,7 +212,7 @@ def _probabilities(table: Table, column: int) -> np.ndarray:
     if "%" not in header or any("%" in text for text in table.texts(column)):
         return table.numbers(column, 0, 1)
     values = table.numbers(column, 0, 100)
-    if table.body.sheet and 0 < values.max() <= 1:
+    if not table.body.delimiter and 0 < values.max() <= 1:
         # A workbook stores a cell that shows 5% as 0.05, and one that shows 0.05 likewise.
         row = int(values.argmax())
         cause = (

@@ -96,7 +96,7 @@ def _standard_form(core: Core, first_stage: set[str], entries: list[Entry]) -> S
 def _add_row(
     builder: FormBuilder, name: str, kind: str, excess: Polynomial, span: float | None
 ) -> None:
-    """`excess` is the row less its right-hand side."""
+    """Add a constraint, where `excess` is its left-hand side minus its right-hand side."""
     if span == 0 or (kind == "E" and span is None):
         builder.add_row(name, excess, equal=True)
         return

@@ -117,7 +117,11 @@ def _is_summary(grid: Grid, rows: list[int], source: Source) -> bool:
 
 
 def _adds_up(grid: Grid, rows: list[int], labelled: bool) -> bool:
-    """With a label, one sum or mean is proof. Without, every number has to be a sum."""
+    """Whether the last row totals the others.
+
+    If it is labelled as a total, one matching sum or mean is enough. Otherwise each of its numbers
+    must be a sum.
+    """
 
     def is_total(position: int) -> bool:
         *parts, last = map(parse_number, table.column(position))
@@ -136,7 +140,7 @@ def _adds_up(grid: Grid, rows: list[int], labelled: bool) -> bool:
 def _shifted_rows(
     grid: Grid, rows: list[int], header: Sequence[CellValue], source: Source
 ) -> list[int]:
-    """One separator too many or too few moves every later value under the wrong header."""
+    """The rows with a separator too many, which moves later values under the wrong header."""
     widths = {row: grid.width(row) for row in rows}
     named = max((n + 1 for n, cell in enumerate(header) if text_of(cell)), default=0)
     usual = max(Counter(widths.values()).most_common(1), default=(0, 0))[0]

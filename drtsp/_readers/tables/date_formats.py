@@ -22,7 +22,7 @@ _CLOCK = re.compile(
 )
 _WEEK = re.compile(r"(1[89]\d\d|2[012]\d\d)[- ]?w(\d\d?)")
 _SERIAL_ZERO = datetime(1899, 12, 30)
-# 1954 to 2119: no count of periods, and no year, is mistaken for a date.
+# Excel's day numbers for 1954 to 2119. Smaller numbers could be years or counts.
 _SERIALS = (20_000, 80_000)
 
 

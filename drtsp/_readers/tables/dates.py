@@ -116,7 +116,7 @@ def date_cells(table: Table, column: int) -> list[CellValue]:
 
 
 def holds_dates(cells: Sequence[CellValue]) -> bool:
-    """As opposed to labels such as 1, 2, 3 or 'week 7', some of which would pass for years."""
+    """Whether the cells are dates, and not labels such as 1, 2, 3 that could pass for years."""
     return any(parse_stamp(cell) for cell in cells[:20]) and not any(
         text.isdecimal() and len(text) <= 4 for text in map(text_of, set(cells))
     )
@@ -128,7 +128,10 @@ def _spread(stamps: dict[CellValue, Stamp], order: str) -> timedelta:
 
 
 def _perhaps_swapped(stamps: dict[CellValue, Stamp]) -> date | None:
-    """A spreadsheet in the wrong locale converts 02/01/2024, and leaves 13/01/2024 as text."""
+    """A date whose day and month a spreadsheet may have swapped, if there is one.
+
+    In the wrong locale it converts 02/01/2024, but leaves 13/01/2024 as text.
+    """
     converted = [cell for cell in stamps if isinstance(cell, date)]
     if any(len(stamp.readings) == 1 for stamp in stamps.values()) and all(
         cell.day <= 12 for cell in converted

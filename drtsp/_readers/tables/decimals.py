@@ -58,7 +58,7 @@ def plain_numbers(
 
 
 def _proves_its_mark(values: np.ndarray) -> np.ndarray:
-    """Fractions that cannot be thousands in the other notation, such as 0.125 and 1.2345."""
+    """Mark the values whose separator must be a decimal mark, such as 0.125 and 1.2345."""
     size = np.minimum(np.abs(values), 1e15)
     return (size % 1 > 0) & ((size < 1) | (size >= 1000) | (size.round(3) != size))
 
@@ -66,7 +66,7 @@ def _proves_its_mark(values: np.ndarray) -> np.ndarray:
 def _plain_column(
     cells: list[CellValue], source: Source, bounds: tuple[float, float], gaps: bool
 ) -> tuple[np.ndarray, str | None] | None:
-    """The values of a column that leaves no doubt, and the mark that it proves."""
+    """A column's values and its decimal mark, or None if any cell is ambiguous."""
     kinds = set(map(type, cells))
     if kinds not in ({float}, {str}):
         return None
@@ -161,7 +161,10 @@ def _fault(cell: CellValue, number: Number, bounds: tuple[float, float], gaps: b
 
 
 def _within(number: Number, bounds: tuple[float, float]) -> tuple[float, float]:
-    """Both readings, but the same one twice if only one is possible: 48.137 as a latitude."""
+    """The value under a decimal point and under a decimal comma.
+
+    If only one is within the bounds, as for a latitude of 48.137, it is given twice.
+    """
     share = 100 if number.unit == "%" else 1
     possible = [
         value / share
@@ -192,7 +195,7 @@ def _settle(
     if len(elsewhere) != 1 or any(has_comma) != all(has_comma):
         return None
     mark = elsewhere.pop()
-    # Coordinates pasted from a map may prove a point where the costs are still 12.500 or €1.250.
+    # One table can mix notations: pasted coordinates with points, and costs such as 12.500.
     as_fraction = (mark == "comma") == has_comma[0]
     is_money = any(is_currency(number.unit) for *_, number in doubts)
     is_round = any(re.search(r"00\D*$", str(cell)) for _, _, cell, _ in doubts)

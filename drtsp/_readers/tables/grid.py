@@ -10,10 +10,13 @@ from drtsp._readers import limits
 from drtsp._readers.tables.names import CellValue, filled_texts, text_of
 from drtsp._readers.tables.source import Source
 
-# A line that a plain split gives back stays one string: a tenth of the memory, and NumPy reads it.
+# A line without quoted cells stays one string. That takes a tenth of the memory of a list, and
+# NumPy can read it.
 Row = str | list[CellValue]
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 HEAD_ROWS = 60
+# The line number of a DataFrame's column labels, since its rows count from 0.
+FRAME_HEADER = -1
 HeaderFinder = Callable[["Grid"], tuple[int, int]]
 
 
@@ -62,6 +65,8 @@ class Grid:
         return replace(self, rows=rows)
 
     def place(self, line: int) -> str:
+        if line == FRAME_HEADER:
+            return "column labels"
         return f"sheet {self.sheet!r}, row {line}" if self.sheet else f"row {line}"
 
     def keeping(self, rows: list[int] | range) -> "Grid":
@@ -105,7 +110,7 @@ def delimited_grid(
 
 
 def _fitness(grid: Grid, lines: list[str], header_of: HeaderFinder) -> tuple[int, ...]:
-    """Rows as wide as their header outrank any number of known names."""
+    """How well a delimiter fits. Rows as wide as their header count for more than known names."""
     if not grid.rows:
         return ()
     row, known = header_of(grid)
@@ -113,7 +118,7 @@ def _fitness(grid: Grid, lines: list[str], header_of: HeaderFinder) -> tuple[int
     # A row of one cell is a remark.
     even = set(widths) - {1} == {widths[0]} and 2 * widths.count(1) <= len(widths)
     if grid.delimiter == " ":
-        # 'Site name' falls into known words, so spaces never split a header that has another mark.
+        # Spaces would split 'Site name' into known words, so any other delimiter comes first.
         line, words = lines[grid.lines[row] - 1], filled_texts(grid.cells(row))
         marks = [mark for mark in ",;\t|" if mark in line]
         if not even or known < 2 or any(filled_texts(line.split(m)) != words for m in marks):

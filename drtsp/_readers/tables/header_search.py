@@ -55,7 +55,7 @@ class Expected:
         return next((row for row, count in enumerate(filled) if 2 * count > max(filled)), 0)
 
     def _is_data(self, texts: list[str], filled_above: int) -> bool:
-        """Numbers below a row as wide are values, even if they equal ids. A corner may be empty."""
+        """Whether a row is data: it has numbers, even ids, below a row of about its width."""
         words = [text for text in texts[:50] if not parse_number(text).is_valid]
         has_numbers = len(words) < len(texts[:50])
         return has_numbers and filled_above >= max(2, len(texts) - 1) and self.count(words) < 3

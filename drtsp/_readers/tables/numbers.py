@@ -12,7 +12,7 @@ TRUTH = dict.fromkeys(["1", "true", "t", "yes", "y", "wahr", "ja", "vrai", "oui"
     dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "nein", "faux", "non"], False)
 )
 _CURRENCY_WORDS = frozenset({*CURRENCIES.split(), "kr", "kr.", "zł", "kč", "fr.", "元", "円"})
-# After a number, an m may be millions.
+# An m after a number may mean millions as well as metres, so it is refused.
 _OTHER_UNITS = frozenset({*UNITS.split(), "%", "°"}) - {"m"}
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[^\d\s+,.-]{1,4}|[A-Za-z]{2}\.)? ?(?P<late_sign>[-+]?)"

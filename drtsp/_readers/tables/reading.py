@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from drtsp._errors import printable, warn
+from drtsp._readers.tables.source import FrameInput
 from drtsp._readers.tables.table import FILTERED, Table
 
 # The share of a table's rows that may be left out for one reason without a warning.
-_TRIFLE = 0.01
+_NEGLIGIBLE_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class Reading:
     """`columns` pairs each used header with its meaning. `left_out` says why rows were not used."""
 
     key: str
-    path: Path
+    path: Path | FrameInput
     form: str
     columns: list[tuple[str, str]] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
@@ -32,8 +33,10 @@ def reading_of(table: Table, *notes: str) -> Reading:
     for reason, lines in table.left_out.items():
         count = f"{len(lines):,} of {total:,} {unit} left out, first in row {min(lines)}: {reason}"
         left_out.append(printable(f"{table.source.path.name}: {count}"))
-        # Margins have warnings of their own, and a filter is the user's word.
-        if len(lines) > _TRIFLE * total and not reason.startswith(("taken for", FILTERED)):
+        # Totals and notes have their own warnings, and the user asked for what a filter removes.
+        if len(lines) > _NEGLIGIBLE_SHARE * total and not reason.startswith(
+            ("taken for", FILTERED)
+        ):
             warn(f"{table.source.path}: {count}")
     return Reading(
         table.source.key,

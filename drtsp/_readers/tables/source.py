@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -20,11 +20,27 @@ class UnreadableRowsError(InputError):
     reason: str
 
 
+class FrameInput:
+    """A DataFrame that stands for a file. Messages call it by its config key."""
+
+    def __init__(self, frame: Any, key: str) -> None:
+        self.frame, self.name = frame, f"the DataFrame {key}"
+
+    def __str__(self) -> str:
+        return self.name
+
+    __repr__ = __str__
+
+    def __getstate__(self) -> dict[str, object]:
+        """Workers get the config, but have no use for a table that was already read."""
+        return vars(self) | {"frame": None}
+
+
 @dataclass(frozen=True)
 class Source:
     """`key` is the config key that names the file. Settings left at None are detected."""
 
-    path: Path
+    path: Path | FrameInput
     key: str = "file"
     sheet: str | None = None
     encoding: str | None = None

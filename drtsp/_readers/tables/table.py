@@ -13,13 +13,14 @@ import numpy as np
 
 from drtsp._errors import InputError, warn
 from drtsp._readers.limits import ROWS, Limit
+from drtsp._readers.tables.data_frames import frame_grid
 from drtsp._readers.tables.data_rows import body_of
 from drtsp._readers.tables.decimals import CellFault, plain_numbers, read_numbers
 from drtsp._readers.tables.grid import DELIMITERS, Grid, check_text_size, delimited_grid
 from drtsp._readers.tables.header_search import Expected, choose_sheet
 from drtsp._readers.tables.names import CellValue, header_key, nearest, some, synonym_key, text_of
 from drtsp._readers.tables.numbers import truth_of
-from drtsp._readers.tables.source import ColumnError, Source, UnreadableRowsError
+from drtsp._readers.tables.source import ColumnError, FrameInput, Source, UnreadableRowsError
 from drtsp._readers.tables.synonyms import is_like
 from drtsp._readers.tables.text import decode, read_bytes
 from drtsp._readers.tables.workbook import is_workbook, sheet_grids
@@ -71,6 +72,8 @@ class Table:
     def form(self) -> str:
         """How the file was understood to be saved."""
         body = self.body
+        if isinstance(self.source.path, FrameInput):
+            return "a DataFrame"
         if body.sheet:
             return f"sheet {body.sheet!r}"
         return f"{body.encoding}, {DELIMITERS.get(body.delimiter, body.delimiter)}-separated"
@@ -169,7 +172,7 @@ class Table:
     def warn_of_unread(
         self, setting: str, suspect: Callable[[str], object], cells: bool = False
     ) -> None:
-        """Of each column whose header is `suspect`, or else all of whose first `cells` are."""
+        """Warn of each unread column whose header, or with `cells` whose values, are `suspect`."""
         head, key = self.body.keeping(range(min(len(self), 200))), self.source.key
         for position, name in list(self.unread().items())[: 100 if cells else None]:
             values = head.column(position) if cells or suspect(name) else []
@@ -197,7 +200,7 @@ class Table:
         return names
 
     def check_mapping(self, meanings: Sequence[str]) -> None:
-        """A misspelt entry of `columns` would otherwise be passed over."""
+        """Refuse a misspelt entry of `columns`, which would otherwise be ignored in silence."""
         known, present = set(map(header_key, meanings)), set(map(header_key, self.header))
         for name, theirs in self.source.columns.items():
             if header_key(name) not in (known | present if theirs is None else known):
@@ -301,12 +304,14 @@ def read_table(
     mapped = [name for name in source.columns.values() if name]
     headers = Expected([*expected, *mapped])
     grid = read_grid(source, headers, Expected(mapped or essential), topic, limit)
-    return frame(grid, source, headers)
+    return table_from_grid(grid, source, headers)
 
 
 def read_grid(
     source: Source, expected: Expected, essential: Expected, topic: str, limit: Limit
 ) -> Grid:
+    if isinstance(source.path, FrameInput):
+        return frame_grid(source.path.frame, source)
     data = read_bytes(source)
     if is_workbook(data):
         grids = sheet_grids(data, source)
@@ -320,8 +325,10 @@ def read_grid(
     return choose_sheet(grids, source, expected, essential, topic) if grids[1:] else grids[0]
 
 
-def frame(grid: Grid, source: Source, expected: Expected) -> Table:
-    if source.header_row is None:
+def table_from_grid(grid: Grid, source: Source, expected: Expected) -> Table:
+    if isinstance(source.path, FrameInput):
+        row = 0
+    elif source.header_row is None:
         row = expected.header_row(grid)
     elif source.header_row == 0:
         names: list[CellValue] = [f"column {n + 1}" for n in range(grid.width(0))]

@@ -3,6 +3,7 @@
 import codecs
 import re
 import stat
+from pathlib import Path
 
 from drtsp._errors import warn
 from drtsp._readers import limits
@@ -23,6 +24,7 @@ _SIGNS = "€£¥°º²³–—‘’“”…\xa0"
 
 
 def read_bytes(source: Source) -> bytes:
+    assert isinstance(source.path, Path)
     try:
         status = source.path.stat()
         if not stat.S_ISREG(status.st_mode):

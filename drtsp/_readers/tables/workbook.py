@@ -41,7 +41,7 @@ def sheet_grids(data: bytes, source: Source) -> list[Grid]:
 
 
 def _counts_from_1904(data: bytes) -> bool:
-    """The library applies this to cells with a date format, but does not tell."""
+    """Whether day numbers count from 1904. The workbook library knows, but does not expose it."""
     if data.startswith(_OLE):
         record = re.search(rb"\x22\x00\x02\x00([\x00\x01])\x00", data)  # DATEMODE
         return record is not None and record[1] == b"\x01"

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
+from drtsp._config.loading import ConfigSource
 from drtsp._errors import InputError
 from drtsp._risk import CVaR
 from drtsp._study.facility.problem import FacilityProblem
@@ -17,11 +17,19 @@ from drtsp.facility._rules import Rules
 class Case:
     """The arguments for `drtsp.facility` that a config describes.
 
-    `test` has no rows if the config has no test samples. `baseline` has the ids of its sites,
-    or is None. `risk` is None for the mean. The samples carry their `weights`.
+    Attributes:
+        instance: the sites, customers and costs.
+        train: the training samples, with their weights if they have any.
+        test: the test samples; no rows if the config has none.
+        support: the range that the data can never leave.
+        rules: which sets of sites may be built.
+        fixed_demand: "mean" or "observed", for Models (22), (23) and (42).
+        baseline: the site ids of today's network, or None.
+        risk: the risk measure; None for the mean.
 
-    >>> load_case("sweep-42", probability=0).train.demand.shape
-    (100, 49)
+    Examples:
+        >>> load_case("sweep-42", probability=0).train.demand.shape
+        (100, 49)
     """
 
     instance: Instance
@@ -35,7 +43,7 @@ class Case:
 
 
 def load_case(
-    config: str | Path,
+    config: ConfigSource,
     overrides: Sequence[str] = (),
     *,
     probability: float | None = None,
@@ -44,21 +52,24 @@ def load_case(
     """The instance, and the very samples that `drtsp run` uses, of a facility location config.
 
     Args:
-        config: a YAML file, or the name of a bundled config.
+        config: a YAML file, the name of a bundled config, or a dict as `drtsp.run` takes it.
         overrides: `KEY=VALUE` texts, as `--set` takes them.
         probability: the disruption probability; needed if the config has several.
         replication: which draw, from 0.
 
-    >>> case = load_case("table2", ["samples.train=20"], probability=0.01)
-    >>> len(case.instance.sites), case.train.up.shape, len(case.test)
-    (49, (20, 49), 100)
+    Returns:
+        The arguments for `drtsp.facility.solve`, with the test samples.
+
+    Examples:
+        >>> case = load_case("table2", ["samples.train=20"], probability=0.01)
+        >>> len(case.instance.sites), case.train.up.shape, len(case.test)
+        (49, (20, 49), 100)
     """
     if replication < 0:
         raise InputError(f"replication counts from 0, so it cannot be {replication}")
-    overrides = [overrides] if isinstance(overrides, str) else overrides
     settings, problem = load_study(config, overrides, probability)
     if not isinstance(problem, FacilityProblem):
-        raise InputError(f"{config}: load_case takes facility location, not a general problem")
+        raise InputError("load_case takes facility location, but this config is a general problem")
     draw = replication, only("probability=", problem.probabilities), only_train_size(settings)
     train, test = train_and_test(settings, problem, *draw)
     return Case(

@@ -9,17 +9,18 @@ import numpy as np
 
 from drtsp._intervals import mean_interval
 from drtsp._study.problem import Role
-from drtsp._study.results import Results
 from drtsp._study.rows import ResultRow
+from drtsp._study.stored_study import StoredStudy
 from drtsp._study.summary import typical_choice
 from drtsp.facility._explanation import Explanation
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """One set of open sites, the first replication's cells that found it, and who recommends it.
+    """One set of open sites, with the cells that found it and the cells that recommend it.
 
-    With replications, a recommended network may have been found only in a later one.
+    `found` has cells of the first replication only, so it may be empty for a network that a later
+    replication recommends.
     """
 
     open_sites: tuple[str, ...]
@@ -73,9 +74,9 @@ class Comparison:
         return mean_interval(paired, self.confidence)
 
 
-# Every report asks, and the flows of a large network take a while to read.
+# Cached, because every report asks for them.
 @functools.lru_cache(maxsize=1)
-def comparisons(results: Results) -> list[Comparison]:
+def comparisons(results: StoredStudy) -> list[Comparison]:
     """One for each probability, from the stored explanations. It may have no candidates."""
     manifest, compared = results.manifest, []
     if not manifest.explained_on or manifest.sites is None:

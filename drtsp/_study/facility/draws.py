@@ -25,7 +25,7 @@ class _Event(NamedTuple):
 
 
 class FacilitySampler:
-    """A larger draw begins with the smaller one, so sizes differ by less than chance."""
+    """Draws samples. A larger draw begins with the smaller one, so sizes are compared fairly."""
 
     def __init__(self, inputs: FacilityInputs, settings: SamplesConfig) -> None:
         self._inputs, self._settings = inputs, settings
@@ -99,16 +99,16 @@ class FacilitySampler:
     def _up(self, role: Role, replication: int, probability: float | None, size: int) -> np.ndarray:
         instance, seed = self._inputs.instance, self._settings.seed
         sites = len(instance.sites)
-        # One uniform draw serves every probability, so that they differ by less than chance.
-        luck = stream(seed, replication, role, "disruption").random((size, sites))
-        up = luck >= (
+        # Common random numbers: every probability uses the same draw, for a fair comparison.
+        uniform = stream(seed, replication, role, "disruption").random((size, sites))
+        up = uniform >= (
             probability or 0 if self._site_probability is None else self._site_probability
         )
         for number, event in enumerate(self._events):
-            luck = stream(seed, replication, role, "events", number).random((size, 2 + sites))
-            happens = luck[:, :1] < event.probability
-            centre = (luck[:, 1] * len(event.footprints)).astype(int)
-            up &= ~(happens & event.footprints[centre] & (luck[:, 2:] < event.severity))
+            uniform = stream(seed, replication, role, "events", number).random((size, 2 + sites))
+            happens = uniform[:, :1] < event.probability
+            centre = (uniform[:, 1] * len(event.footprints)).astype(int)
+            up &= ~(happens & event.footprints[centre] & (uniform[:, 2:] < event.severity))
         return up | ~instance.can_fail
 
     def _demand(self, role: Role, replication: int, size: int) -> np.ndarray:
@@ -125,7 +125,7 @@ class FacilitySampler:
 
 
 def _keyed(seen: Observations) -> tuple[object, ...]:
-    """Weights join a cell's key only where there are some."""
+    """What is hashed into a cell's key. Absent weights are left out, so older keys stay valid."""
     return seen.up, seen.demand, *([] if seen.weights is None else [seen.weights])
 
 

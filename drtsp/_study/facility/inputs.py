@@ -152,7 +152,7 @@ def _demand_scale(
 
 
 def _warn_of_unlike_samples(config: Config, observed: dict[Role, Observations]) -> None:
-    """Test demands from 0.05 to 1 say nothing of a decision that was trained on real ones."""
+    """Warn if one set of samples has real demands, while the other draws the default ones."""
     settings = config.samples
     if "demand" in settings.model_fields_set or settings.test == 0 or settings.history:
         return

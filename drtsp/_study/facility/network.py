@@ -80,11 +80,11 @@ def read_network(settings: FacilityInstanceConfig, marks: bool = False) -> Netwo
     elif customers.emergency_cost is not None:
         emergency = customers.emergency_cost
     elif settings.or_library and customers.demand is not None:
-        # The published problems serve everyone. At this price, so does ours: opening the
-        # cheapest site for the largest customer alone beats opening none.
+        # The published problems serve every customer. At this emergency cost so does ours: the
+        # cheapest site is worth opening even for the largest customer alone.
         enough = 2 * (unit_cost.max() + fixed_cost.min() / (customers.demand.max() or 1))
         if np.isfinite(capacity).all() and capacity.any():
-            # With capacities, any further site must beat leaving the last units unserved.
+            # With capacities, one more site must cost less than leaving the last units unserved.
             shortfall = _least_shortfall(capacity, customers.demand.sum())
             enough = max(enough, 2 * (unit_cost.max() + fixed_cost.max() / shortfall))
         emergency = np.maximum(emergency, enough)
@@ -203,7 +203,7 @@ def _from_tables(
 
 
 def cost_headers(reading: Reading) -> list[str]:
-    """The one header that the costs stood under; a matrix has none."""
+    """The header of the cost column in a list of lanes; empty for a matrix."""
     meanings = {meaning: header for header, meaning in reading.columns}
     return [meanings["cost"]] if "site" in meanings else []
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,14 @@ from drtsp._study.problem import Answer, Decision, Role
 from drtsp.facility._instance import site_mask
 from drtsp.facility._literal import check_literal_size, check_literal_solver
 from drtsp.facility._models import MODELS
+from drtsp.facility._no_effect import unused_arguments, unused_solver_settings
 from drtsp.facility._rules import Rules, conflict
 from drtsp.facility._solving import ball_for, check_model, check_training_samples
 from drtsp.solver._options import SolverOptions
 from drtsp.solver._outcome import Watcher
 
-# Every stored key holds these. A later field joins a key only where it leaves its default.
+# These are hashed into every cell's key. Any other field is hashed only if it differs from its
+# default, so that stored cells keep their keys.
 _KEYED_FIELDS = (
     "sites",
     "customers",
@@ -46,6 +49,10 @@ class FacilityProblem:
             availability=config.support.availability is not None,
             demand=config.support.demand or (-math.inf, math.inf),
         )
+        self._solver = SolverOptions(**config.solver.model_dump())
+        self._warn_of_unused_keys()
+        if config.method == "auto":
+            self._solver = replace(self._solver, name="highs", options={})
         train = self.samples("train", 0, self.probabilities[0])
         self._refuse_what_no_cell_could_solve(train)
         self._warn_if_short_of_capacity(train)
@@ -86,14 +93,12 @@ class FacilityProblem:
             self.instance,
             train,
             theta,
-            norm=self._config.norm,
-            support=self.support,
+            **self._ball_arguments(model),
             rules=self.rules,
-            fixed_demand=self._config.fixed_demand,
             risk=self._config.measure,
             method=self._config.method,
-            solver=SolverOptions(**self._config.solver.model_dump()),
-            watch=watch,
+            solver=self._solver,
+            watch=watch if self._config.method == "auto" else None,
         )
         found = math.isfinite(solution.objective)
         decision = dict.fromkeys(solution.open_sites, 1.0) if found else None
@@ -119,28 +124,13 @@ class FacilityProblem:
     def worst_samples(
         self, model: str, theta: float, train: facility.Samples, decision: Decision
     ) -> facility.Samples:
-        return facility.worst_case(
-            int(model),
-            self.instance,
-            train,
-            theta,
-            decision,
-            norm=self._config.norm,
-            support=self.support,
-            fixed_demand=self._config.fixed_demand,
-        )
+        ball = self._ball_arguments(model)
+        return facility.worst_case(int(model), self.instance, train, theta, decision, **ball)
 
     def build(self, model: str, theta: float, train: facility.Samples) -> Any:
+        ball, risk = self._ball_arguments(model), self._config.measure
         return facility.build(
-            int(model),
-            self.instance,
-            train,
-            theta,
-            norm=self._config.norm,
-            support=self.support,
-            rules=self.rules,
-            fixed_demand=self._config.fixed_demand,
-            risk=self._config.measure,
+            int(model), self.instance, train, theta, rules=self.rules, risk=risk, **ball
         )
 
     def geography(self) -> Geography | None:
@@ -155,10 +145,33 @@ class FacilityProblem:
             self.inputs.geographic,
         )
 
+    def _unused_keys(self, model: str) -> dict[str, str]:
+        norm, demand = self._config.norm, self._config.fixed_demand
+        return unused_arguments(int(model), norm=norm, support=self.support, fixed_demand=demand)
+
+    def _ball_arguments(self, model: str) -> dict[str, Any]:
+        """The settings that this model uses. Others may be meant for another of the models."""
+        unused, default = self._unused_keys(model), facility.Support()
+        support = {
+            part: getattr(default, part) for part in vars(default) if f"support.{part}" in unused
+        }
+        given = {
+            "norm": self._config.norm,
+            "support": replace(self.support, **support),
+            "fixed_demand": self._config.fixed_demand,
+        }
+        return {name: value for name, value in given.items() if name not in unused}
+
+    def _warn_of_unused_keys(self) -> None:
+        by_model = [self._unused_keys(model) for model in self.models]
+        for key in by_model[0]:
+            if all(key in unused for unused in by_model):
+                warn(f"{key} has no effect: {'; '.join(unused[key] for unused in by_model)}")
+        for key, reason in unused_solver_settings(self._config.method, self._solver).items():
+            warn(f"solver.{key} has no effect: {reason}")
+
     def _refuse_what_no_cell_could_solve(self, train: facility.Samples) -> None:
         config = self._config
-        if config.method == "auto" and config.solver.options:
-            warn("solver.options has no effect on facility location, except with method: literal")
         check_training_samples(self.instance, train, self.support)
         for model in config.models:
             ball = ball_for(model, max(config.theta), config.norm, self.support)

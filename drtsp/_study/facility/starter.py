@@ -28,7 +28,7 @@ from drtsp._study.facility.site_lists import rules_for
 from drtsp._study.facility.starter_columns import missing_columns
 from drtsp.facility._rules import Rules
 
-# Samples times their width, up to which a first run takes seconds.
+# Up to this many values in the samples, a first run takes seconds.
 _QUICK_VALUES = 2_000_000
 _COMMENTS = {
     "instance.distance": "kilometres, from latitude and longitude",
@@ -143,7 +143,7 @@ def complete_config(document: dict[str, Any]) -> Starter:
     if not network.fixed_cost.any():
         _propose_count(starter, network, rules_for(settings().rules, network.sites), total)
     if network.customers.emergency_cost is None and not instance.or_library:
-        # Dear enough that a site is worth building at all.
+        # High enough that a site is worth building at all.
         shipped = min(total, np.median(network.capacity)) or total
         break_even = network.real_cost + np.median(network.fixed_cost) / (shipped or 1)
         starter.propose("instance.emergency_cost", _round_up(3 * float(break_even)))
@@ -171,7 +171,7 @@ def likeliest_columns(document: dict[str, Any]) -> dict[str, str | None]:
 
 
 def is_or_library(name: str) -> bool:
-    """Its first line has just two counts, where a table has its headers."""
+    """An OR-Library file starts with two counts, where a table has its headers."""
     try:
         text = read_text(Source(Path(name)))
     except InputError:
@@ -205,7 +205,7 @@ def _propose_columns(starter: Starter, sites: Sites, source: Source) -> None:
         elif name != "fixed_cost" and (is_called(header, name) or name in source.columns):
             starter.propose(f"instance.{name}", "instance")
     ignored = [name for name in sites.places.reading.ignored if name not in sites.unused.values()]
-    # Beside a column that may be the fixed cost, the reader's question is better than a guess.
+    # If some column may hold the fixed cost, let the table reader ask about it.
     if "fixed_cost" not in sites.unused and not re.search("fix|[ck]ost", " ".join(ignored), re.I):
         comment = "CHECK: the table has no column of fixed costs, so each site costs this."
         if ignored:
@@ -217,7 +217,7 @@ def _propose_columns(starter: Starter, sites: Sites, source: Source) -> None:
 
 
 def _propose_count(starter: Starter, network: Network, rules: Rules, demand: float) -> None:
-    """Free sites would all be built. Guess one more than can carry the demand, and at least 3."""
+    """Limit the count, as free sites would all be built: one more than demand needs, at least 3."""
     if rules.count is None:
         allowed = np.array([site not in rules.excluded for site in network.sites.places.ids])
         carried = np.sort(network.capacity[allowed])[::-1].cumsum()
@@ -226,7 +226,7 @@ def _propose_count(starter: Starter, network: Network, rules: Rules, demand: flo
 
 
 def _round_up(value: float) -> float:
-    """To one significant digit, so that it does not pass for a measurement."""
+    """Round up to one significant digit, so that a guess does not look like a measurement."""
     if value <= 0:
         return 1
     step = 10 ** math.floor(math.log10(value))
@@ -245,7 +245,10 @@ def _propose_draws(starter: Starter, network: Network) -> None:
 
 
 def _propose_period(starter: Starter, history: SamplesFile, known_ids: KnownIds) -> None:
-    """For a log: its own stretch of time, in periods as short as its outages if that is quick."""
+    """Propose a log's first and last day, and a period.
+
+    The period is as short as the outages, unless that would make a first run slow.
+    """
     if history.holds:
         starter.comments["samples.train.holds"] = _COMMENTS["samples.train.holds"]
         return

@@ -132,13 +132,14 @@ def _lanes(survey: _Survey, sites: list[str], customers: list[str]) -> None:
 
 def _history(survey: _Survey, sites: list[str], customers: list[str]) -> None:
     has = {name for name in HISTORY if survey.known(name) is not None}
-    # 'State' is as often where a site is as how it is.
+    # A column 'State' may hold a region as well as a status, so do not trust it here.
     survey.table.used = {n: name for n, name in survey.table.used.items() if name != "status"}
     if "customer" in has or ("demand" in has and "start" not in has):
         _demands(survey, customers)
         return
     if not has & {"site", "start", "end"} and survey.best(_among(sites)) is None:
-        return  # A row for each observation, whose own message says what it needs.
+        # The file has a row for each observation. That reader's error names what it lacks.
+        return
     survey.need("site", _among(sites))
     if not has & {"start", "date"}:
         survey.need("start", lambda h, texts: _dates(texts) / (1 + is_like(h, "end")))

@@ -160,7 +160,7 @@ def _points(
         samples[:, ~binary] = table.matrix(positions[~binary].tolist(), -1e14, 1e14)
     table.used |= dict(zip(positions.tolist(), form.parameters, strict=True))
     weights = read_weights(table, file.weights)
-    # Test samples may leave the support: that is one way for the model to be wrong.
+    # Only training samples must lie in the support. Test samples may show it to be wrong.
     outside = (role == "train") & ((samples < support.lower) | (samples > support.upper))
     for row, at in np.argwhere(outside):
         raise table.error(row, int(positions[at]), f"{samples[row, at]:g} is outside the support")

@@ -49,7 +49,7 @@ class GeneralProblem:
     def fingerprint(self) -> Mapping[str, object]:
         inputs = self._inputs
         instance = [inputs.form, inputs.support, self._integral, inputs.draws.fingerprint()]
-        # Weights join a cell's key only where there are some.
+        # Absent weights are left out of a cell's key, so that older keys stay valid.
         files = {
             f"samples.{role}": rows.values if rows.weights is None else rows
             for role, rows in inputs.observed.items()

@@ -27,7 +27,10 @@ _MODULE = "drtsp_user_model"
 
 @dataclass(frozen=True)
 class StoredDraws:
-    """Drawn in advance, as a worker has none of the user's code. `probe` has a fixed seed."""
+    """Samples drawn in advance, because a worker has none of the user's code.
+
+    `probe` is a draw with a fixed seed. Its hash shows when the user has changed the sampler.
+    """
 
     samples: dict[tuple[Role, int], np.ndarray]
     probe: np.ndarray | None
@@ -125,7 +128,10 @@ def _component(model: Any, name: str, key: str) -> Any:
 
 @contextmanager
 def _user_code(path: Path) -> Iterator[dict[str, Any]]:
-    """The file's names. It can import its neighbours, and what it prints goes to standard error."""
+    """Run the file, and yield its namespace.
+
+    It can import its neighbours, and what it prints goes to standard error.
+    """
     module = sys.modules[_MODULE] = types.ModuleType(_MODULE)
     module.__file__ = str(path)
     sys.path.insert(0, str(path.parent))

@@ -33,7 +33,7 @@ RISK_REPORTS = ("plots/distribution.pdf", "plots/distribution.png")
 
 
 def report_names(manifest: Manifest | None) -> tuple[str, ...]:
-    """In a study without explanations, a file such as flows.csv is the user's own."""
+    """The files that this study writes. Any other, even one named flows.csv, is the user's own."""
     names = REPORTS + NETWORK_REPORTS if manifest and manifest.explained_on else REPORTS
     return names + RISK_REPORTS if manifest and manifest.plan.risk else names
 
@@ -163,7 +163,7 @@ class ResultFolder:
         write_atomically(path, record.model_dump_json() + "\n")
 
     def _explanations(self, plan: Plan) -> Path:
-        """The largest training size counts, because its samples stand in for absent test ones."""
+        """Their folder. It depends on the largest training size, in case there is no test."""
         return self.path / "cells" / f"networks-{digest([plan.inputs, plan.sizes[-1]])[:16]}"
 
     def _explanation_path(

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from drtsp._errors import InputError
-from drtsp._study.results import Results, Sweep
 from drtsp._study.statistics import chance_of_cover, covers
+from drtsp._study.stored_study import StoredStudy, Sweep
 from drtsp._study.summary import Summary, summarise, typical_choice
 from drtsp.report._plots.drawing import COLOURS, GREY, MARKERS, axes_or_new, matching_sweeps
 from drtsp.report._wording import draw_label, level, measure_noun, model_label, sweep_label
@@ -21,19 +21,32 @@ _Keys = dict[str, dict[str, Any]]
 
 
 def plot_objective(
-    results: Results,
+    results: StoredStudy,
     ax: "Axes | None" = None,
     *,
     model: int | str | None = None,
     probability: float | None = None,
     train_size: int | None = None,
 ) -> "Axes":
-    """Draw the objective, and the test cost with its interval, against θ; return the axes.
+    """Draw the objective, and the test cost with its interval, against θ.
 
-    `model`, `probability` and `train_size` narrow the lines that are drawn. With replications
-    the lines are means. Like the paper, it leaves out a θ at which nothing is built.
+    With replications the lines are means. A θ at which nothing is built is left out.
 
-    >>> plot_objective(load_results("results/table2"), probability=0.01)  # doctest: +SKIP
+    Args:
+        results: what `drtsp.run` or `load_results` returned.
+        ax: the Matplotlib axes to draw on; new ones by default.
+        model: draw only this model.
+        probability: draw only this disruption probability.
+        train_size: draw only this number of training samples.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import drtsp
+        >>> study = drtsp.run("table2", overrides=["theta=[0, 0.1]"])
+        >>> plot_objective(study, probability=0.01).get_ylabel()
+        'Expected total cost'
     """
     ax, thetas = axes_or_new(ax), np.array(results.plan.thetas)
     sweeps = matching_sweeps(results, model, probability, train_size)
@@ -66,20 +79,34 @@ def plot_objective(
 
 
 def plot_reliability(
-    results: Results,
+    results: StoredStudy,
     ax: "Axes | None" = None,
     *,
     model: int | str | None = None,
     probability: float | None = None,
     train_size: int | None = None,
 ) -> "Axes":
-    """Draw the chance that the objective covers the out-of-sample cost; return the axes.
+    """Draw the chance that the objective covers the out-of-sample cost.
 
     With replications it is the share in which it does, with a Clopper-Pearson interval. With one
     draw it is the test samples' one-sided confidence that it does, and validation's estimate is
-    dotted. The other arguments are those of `plot_objective`.
+    dotted.
 
-    >>> plot_reliability(load_results("results/table2"), model=30)  # doctest: +SKIP
+    Args:
+        results: what `drtsp.run` or `load_results` returned.
+        ax: the Matplotlib axes to draw on; new ones by default.
+        model: draw only this model.
+        probability: draw only this disruption probability.
+        train_size: draw only this number of training samples.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import drtsp
+        >>> study = drtsp.run("table2", overrides=["theta=[0, 0.1]"])
+        >>> plot_reliability(study, model=30).get_ylabel()
+        'Confidence that the objective holds'
     """
     from matplotlib.ticker import PercentFormatter
 
@@ -109,19 +136,32 @@ def plot_reliability(
 
 
 def plot_difference(
-    results: Results,
+    results: StoredStudy,
     ax: "Axes | None" = None,
     *,
     model: int | str | None = None,
     probability: float | None = None,
     train_size: int | None = None,
 ) -> "Axes":
-    """Draw the paired difference in test cost from the sample average decision; return the axes.
+    """Draw the paired difference in test cost from the sample average decision.
 
-    It needs replications. Below 0, the robust decision is the cheaper one out of sample. The
-    other arguments are those of `plot_objective`.
+    It needs replications. Below 0, the robust decision is the cheaper one out of sample.
 
-    >>> plot_difference(load_results("results/table2-replicated"), model=30)  # doctest: +SKIP
+    Args:
+        results: what `drtsp.run` or `load_results` returned.
+        ax: the Matplotlib axes to draw on; new ones by default.
+        model: draw only this model.
+        probability: draw only this disruption probability.
+        train_size: draw only this number of training samples.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import drtsp
+        >>> study = drtsp.run("table2", overrides=["theta=[0, 0.1]", "replications=2"])
+        >>> plot_difference(study, model=30, probability=0.05).get_title()
+        'p = 0.05'
     """
     if results.plan.replications < 2:
         raise InputError("the paired difference needs 2 or more replications")
@@ -140,7 +180,7 @@ def plot_difference(
     return _finish(ax, results, sweeps, label, keys, "best")
 
 
-def _styled(results: Results, sweeps: list[Sweep]) -> Iterator[tuple[Sweep, dict[str, Any]]]:
+def _styled(results: StoredStudy, sweeps: list[Sweep]) -> Iterator[tuple[Sweep, dict[str, Any]]]:
     """A model keeps its colour from panel to panel."""
     one_draw = _one_draw(results, sweeps)
     for position, sweep in enumerate(sweeps):
@@ -160,11 +200,11 @@ def _styled(results: Results, sweeps: list[Sweep]) -> Iterator[tuple[Sweep, dict
         )
 
 
-def _one_draw(results: Results, sweeps: list[Sweep]) -> bool:
+def _one_draw(results: StoredStudy, sweeps: list[Sweep]) -> bool:
     return len({draw_label(results, sweep) for sweep in sweeps}) == 1
 
 
-def _summaries(results: Results, sweep: Sweep) -> list[Summary]:
+def _summaries(results: StoredStudy, sweep: Sweep) -> list[Summary]:
     plan = results.plan
     return [summarise(sweep, sweep.at(theta), plan.confidence) for theta in plan.thetas]
 
@@ -174,7 +214,7 @@ def _column(summaries: Sequence[Summary], name: str) -> np.ndarray:
     return np.where(np.isfinite(values), values, math.nan)
 
 
-def _costs(results: Results, sweep: Sweep, summaries: list[Summary]) -> list[np.ndarray]:
+def _costs(results: StoredStudy, sweep: Sweep, summaries: list[Summary]) -> list[np.ndarray]:
     """The objective, the test risk and its interval: across replications, or within the one."""
     names = "objective_mean", "test_risk", "risk_low", "risk_high"
     objective, mean, low, high = (_column(summaries, name) for name in names)
@@ -241,7 +281,7 @@ def _ring_choice(ax: "Axes", sweep: Sweep, thetas: np.ndarray, values: np.ndarra
 
 def _finish(
     ax: "Axes",
-    results: Results,
+    results: StoredStudy,
     sweeps: list[Sweep],
     label: str,
     keys: _Keys,
@@ -255,7 +295,7 @@ def _finish(
     ax.legend(handles=handles, loc=corner, fontsize="small", framealpha=0.85, edgecolor="none")
     ax.set(xlabel="Wasserstein radius θ", ylabel=label)
     if _one_draw(results, sweeps):
-        # A stated height spares Matplotlib a pass over every label.
+        # Giving the title's height saves Matplotlib from measuring every label.
         ax.set_title(draw_label(results, sweeps[0]), y=1.0)
     ax.grid(axis="y", color="#e6e6e6", linewidth=0.6)
     ax.set_axisbelow(True)

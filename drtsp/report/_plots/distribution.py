@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from drtsp._study.estimates import exceedance
-from drtsp._study.results import Results, Sweep
 from drtsp._study.rows import ResultRow
+from drtsp._study.stored_study import StoredStudy, Sweep
 from drtsp.report._findings import is_tested
 from drtsp.report._networks import network_labels
 from drtsp.report._plots.drawing import COLOURS, GREY
@@ -21,7 +21,7 @@ _LEAST_CHANCE = 1e-4
 _WIDEST_LINEAR_SPAN = 8
 
 
-def distribution_caption(results: Results) -> str:
+def distribution_caption(results: StoredStudy) -> str:
     samples = "test" if is_tested(results) else "training"
     return (
         f"How often each decision costs at least a given amount, on the {samples} samples"
@@ -46,7 +46,7 @@ def plotted_rows(sweep: Sweep) -> list[ResultRow]:
     return [row for at, row in enumerate(rows) if at in spread or row.decision == chosen]
 
 
-def plot_distribution(results: Results, ax: "Axes", *, sweep: Sweep) -> "Axes":
+def plot_distribution(results: StoredStudy, ax: "Axes", *, sweep: Sweep) -> "Axes":
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     assert results.plan.risk

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from drtsp._errors import InputError
-from drtsp._study.results import Results, Sweep
+from drtsp._study.stored_study import StoredStudy, Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,7 +15,7 @@ GREY = "#666666"
 
 
 def matching_sweeps(
-    results: Results, model: int | str | None, probability: float | None, train_size: int | None
+    results: StoredStudy, model: int | str | None, probability: float | None, train_size: int | None
 ) -> list[Sweep]:
     sweeps = [
         sweep

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from drtsp._study.results import Results
+from drtsp._study.stored_study import StoredStudy
 from drtsp.report._findings import is_tested
 from drtsp.report._plots.curves import plot_difference, plot_objective, plot_reliability
 from drtsp.report._plots.distribution import distribution_caption, plot_distribution, plotted_rows
@@ -49,25 +49,13 @@ class Drawn(NamedTuple):
     pdf: bytes
 
 
-def figures(results: Results) -> Iterator[Drawn]:
+def figures(results: StoredStudy) -> Iterator[Drawn]:
     for name, caption, plot, panels in _wanted(results):
         if len(panels) > _MOST_PANELS:
             caption += f" These are the first {_MOST_PANELS} of {len(panels)} panels."
         panels = panels[:_MOST_PANELS]
         png, pdf = _png_and_pdf(partial(_figure, results, plot, panels))
         yield Drawn(name, caption, min(len(panels), 2), png, pdf)
-
-
-def warm_up() -> None:
-    """Load the modules and fonts that Matplotlib leaves until its first figure."""
-    from matplotlib.figure import Figure
-
-    def sketch() -> Figure:
-        figure = Figure(figsize=(1, 1))
-        figure.text(0, 0, "θ")
-        return figure
-
-    _png_and_pdf(sketch)
 
 
 def _png_and_pdf(draw: Callable[[], "Figure"]) -> tuple[bytes, bytes]:
@@ -83,7 +71,7 @@ def _png_and_pdf(draw: Callable[[], "Figure"]) -> tuple[bytes, bytes]:
 
 
 def _wanted(
-    results: Results,
+    results: StoredStudy,
 ) -> Iterator[tuple[str, str, Callable[..., Any], list[dict[str, Any]]]]:
     plan = results.plan
     if not any(row.decision is not None for row in results.rows):
@@ -120,7 +108,9 @@ def _wanted(
         yield "map", caption, plot_network, map_panels(results)
 
 
-def _figure(results: Results, plot: Callable[..., Any], panels: list[dict[str, Any]]) -> "Figure":
+def _figure(
+    results: StoredStudy, plot: Callable[..., Any], panels: list[dict[str, Any]]
+) -> "Figure":
     """Fixed margins, because a layout engine would draw everything twice more."""
     from matplotlib.figure import Figure
 

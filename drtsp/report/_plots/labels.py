@@ -41,7 +41,7 @@ def drawable_label(site: str, name: str, position: int) -> Label:
 def place_labels(
     ax: "Axes", points: np.ndarray, labels: Sequence[Label], customers: np.ndarray
 ) -> None:
-    """Each takes the nearest free place that hides few customers, or is left out if none is."""
+    """Put each label at the nearest free place that hides few customers, or else leave it out."""
     from matplotlib import rcParams
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path

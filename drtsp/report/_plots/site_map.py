@@ -9,8 +9,8 @@ import numpy as np
 
 from drtsp._errors import InputError
 from drtsp._study.facility.geography import Geography
-from drtsp._study.results import Results, Sweep
 from drtsp._study.rows import ResultRow
+from drtsp._study.stored_study import StoredStudy, Sweep
 from drtsp._study.summary import typical_choice
 from drtsp.report._networks import network_labels
 from drtsp.report._plots.drawing import COLOURS, GREY, axes_or_new, matching_sweeps
@@ -42,7 +42,7 @@ class _Link(NamedTuple):
 
 
 def plot_map(
-    results: Results,
+    results: StoredStudy,
     ax: "Axes | None" = None,
     *,
     model: int | str | None = None,
@@ -51,12 +51,25 @@ def plot_map(
     theta: float | None = None,
     replication: int = 0,
 ) -> "Axes":
-    """Draw one decision's open sites, and its mean flows; return the axes.
+    """Draw one decision's open sites, and its mean flows.
 
-    `model`, `probability` and `train_size` must leave one sweep. Without `theta` it draws the
-    recommended decision, or that of the smallest θ if none is recommended.
+    Args:
+        results: what `drtsp.run` or `load_results` returned.
+        ax: the Matplotlib axes to draw on; new ones by default.
+        model: needed if the study has several models.
+        probability: needed if it has several disruption probabilities.
+        train_size: needed if it has several numbers of training samples.
+        theta: the radius. By default the recommended one, or the smallest if none is.
+        replication: which draw of the samples, from 0, when `theta` is given.
 
-    >>> plot_map(load_results("results/table2"), model=30, probability=0.05)  # doctest: +SKIP
+    Returns:
+        The axes.
+
+    Examples:
+        >>> import drtsp
+        >>> study = drtsp.run("table2", overrides=["theta=[0, 0.1]"])
+        >>> plot_map(study, model=30, probability=0.05, theta=0.1).get_title()
+        'Network 4: Model (30), p = 0.05, θ = 0.1'
     """
     if results.geography is None or results.manifest.sites is None:
         raise InputError("a map needs sites and customers with coordinates")
@@ -77,7 +90,7 @@ def plot_map(
     )
 
 
-def map_panels(results: Results) -> list[dict[str, Any]]:
+def map_panels(results: StoredStudy) -> list[dict[str, Any]]:
     """The arguments of `plot_network` for the baseline and each recommended network, once each."""
     found: dict[tuple[float | None, tuple[str, ...]], list[tuple[Sweep, ResultRow]]] = {}
     if results.manifest.baseline is not None:
@@ -110,7 +123,12 @@ def _radius(sweep: Sweep, row: ResultRow, *, recommended: bool) -> str:
 
 
 def plot_network(
-    results: Results, ax: "Axes", *, sites: Collection[str], probability: float | None, title: str
+    results: StoredStudy,
+    ax: "Axes",
+    *,
+    sites: Collection[str],
+    probability: float | None,
+    title: str,
 ) -> "Axes":
     """Any open sites of a study that has coordinates."""
     geography, names = results.geography, results.manifest.sites
@@ -150,7 +168,7 @@ def plot_network(
 
 
 def _flows(
-    results: Results, geography: Geography, probability: float | None, sites: Collection[str]
+    results: StoredStudy, geography: Geography, probability: float | None, sites: Collection[str]
 ) -> list[_Link]:
     """The stored flows; without them, the nearest open sites if no capacity can turn them away."""
     position: dict[str | None, int] = {s: n for n, s in enumerate(results.manifest.sites or ())}

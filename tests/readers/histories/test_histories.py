@@ -55,9 +55,9 @@ def test_a_bare_one_must_be_explained(tmp_path, text):
     assert read(tmp_path, text, one_means="down").up.tolist() == [[False, True]]
 
 
-def test_sites_that_are_mostly_down_are_warned_of(tmp_path, capsys):
+def test_sites_that_are_mostly_down_are_warned_of(tmp_path, warned):
     read(tmp_path, "up_A,up_007\n0,0\n0,1\n")
-    assert "down 75% of the time" in capsys.readouterr().err
+    assert "down 75% of the time" in warned()
 
 
 def test_an_unknown_status_word_is_asked_about(tmp_path):
@@ -238,9 +238,9 @@ def test_dates_may_run_across_the_top(tmp_path):
     assert (days_down(observed), observed.demand.tolist()) == ([[], [1]], [[5, 6], [7, 8]])
 
 
-def test_a_status_under_an_unknown_header_is_warned_of(tmp_path, capsys):
+def test_a_status_under_an_unknown_header_is_warned_of(tmp_path, warned):
     read(tmp_path, "date,site,demand,Zustand\n2024-01-01,A,5,down\n2024-01-01,007,5,up\n")
-    assert "columns.status to 'Zustand'" in capsys.readouterr().err
+    assert "columns.status to 'Zustand'" in warned()
 
 
 AWKWARD = ["1", "01", "1.0", "a", "A", "a b", "a-b", "NA", "up", "x_demand", "=1+1", "a;b", "a,b"]

@@ -50,8 +50,8 @@ def test_a_log_has_no_weights(read):
         read("site,start,end,w\nA,2024-01-01,2024-01-02,1\n", weights="w", period="day")
 
 
-def test_an_unused_probability_is_warned_of_until_it_is_mapped_to_null(read, capsys):
+def test_an_unused_probability_is_warned_of_until_it_is_mapped_to_null(read, warned):
     assert read(LONG.format(0.25)).weights is None
-    assert "set samples.train.weights to 'prob'" in capsys.readouterr().err
+    assert "set samples.train.weights to 'prob'" in warned()
     read(LONG.format(0.25), {"prob": None})
-    assert not capsys.readouterr().err
+    assert not warned()

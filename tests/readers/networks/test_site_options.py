@@ -14,21 +14,21 @@ def table(header, cells):
 
 
 @pytest.mark.parametrize("workbook", [False, True])
-def test_an_empty_capacity_is_unlimited_and_zero_is_none(tmp_path, capsys, workbook):
+def test_an_empty_capacity_is_unlimited_and_zero_is_none(tmp_path, warned, workbook):
     rows = table("Max. capacity (t/year)", [1200, "", 0, "Unlimited", 2.5, "∞"])
     content = as_workbook(Sites=rows) if workbook else as_csv(rows)
     sites = read_sites(saved(tmp_path, content), options=["capacity"])
     assert sites.capacity.tolist() == [1200, math.inf, 0, math.inf, 2.5, math.inf]
-    assert (sites.unused, "row 3" in capsys.readouterr().err) == ({}, workbook)
+    assert (sites.unused, "row 3" in warned()) == ({}, workbook)
 
 
 @pytest.mark.parametrize(
     ("name", "cell", "value"), [("capacity", "n/a", math.inf), ("handling_cost", "", 0)]
 )
-def test_a_number_that_may_be_unknown_gets_a_warning(tmp_path, capsys, name, cell, value):
+def test_a_number_that_may_be_unknown_gets_a_warning(tmp_path, warned, name, cell, value):
     sites = read_sites(saved(tmp_path, as_csv(table(name, [3, cell]))), options=[name])
     assert getattr(sites, name).tolist() == [3, value]
-    assert f"row 3: there is no number under '{name}'" in capsys.readouterr().err
+    assert f"row 3: there is no number under '{name}'" in warned()
 
 
 def test_a_capacity_in_thousands_is_never_taken_for_a_fraction(tmp_path):

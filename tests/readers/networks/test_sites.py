@@ -48,7 +48,7 @@ def test_one_workbook_may_hold_sites_and_customers(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("points", "warned"),
+    ("points", "doubtful"),
     [
         ([(-121.5, 38.6), (-73.8, 42.7)], True),
         ([(-74.0, 40.7), (-71.1, 42.4)], True),
@@ -56,10 +56,10 @@ def test_one_workbook_may_hold_sites_and_customers(tmp_path):
         ([(52.5, 13.4), (48.1, 11.6), (50.9, 7.0), (53.6, 10.0), (40.7, -74.0)], False),
     ],
 )
-def test_swapped_coordinates_are_warned_of(tmp_path, capsys, points, warned):
+def test_swapped_coordinates_are_warned_of(tmp_path, warned, points, doubtful):
     rows = [f"s{n},1,{lat},{lon}" for n, (lat, lon) in enumerate(points)]
     read_sites(saved(tmp_path, "\n".join(["id,fixed_cost,lat,lon", *rows])))
-    assert ("swapped" in capsys.readouterr().err) == warned
+    assert ("swapped" in warned()) == doubtful
 
 
 def test_the_layouts_of_the_published_networks(tmp_path):

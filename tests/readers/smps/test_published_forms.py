@@ -56,12 +56,10 @@ def test_a_continuous_law_has_no_count(tmp_path):
     assert read_smps(*write(tmp_path, stoch=stoch))[1].count() == math.inf
 
 
-def test_rounded_probabilities_are_scaled_with_a_warning(tmp_path, capsys):
+def test_rounded_probabilities_are_scaled_with_a_warning(tmp_path, warned):
     lines = "".join(f" RHS NEED {need} 0.33\n" for need in (3, 5, 7))
     _, distribution = read_smps(*write(tmp_path, stoch=f"STOCH\nINDEP DISCRETE\n{lines}ENDATA\n"))
-    assert (
-        "mill.sto, line 3: the probabilities that start here sum to 0.99" in capsys.readouterr().err
-    )
+    assert "mill.sto, line 3: the probabilities that start here sum to 0.99" in warned()
     assert distribution.scenarios()[1] == pytest.approx([1 / 3] * 3)
     assert distribution.draw(np.random.default_rng(0), 10_000).mean() == pytest.approx(5, abs=0.1)
 

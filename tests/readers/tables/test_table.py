@@ -157,10 +157,10 @@ def test_a_code_page_is_asked_for_with_its_readings(tmp_path, name, encoding):
     assert read_table(saved(tmp_path, data, encoding=encoding), NAMES).texts("id") == [name]
 
 
-def test_a_doubtful_western_accent_is_read_with_a_warning(tmp_path, capsys):
+def test_a_doubtful_western_accent_is_read_with_a_warning(tmp_path, warned):
     table = read_table(saved(tmp_path, "id,cost\nSão Paulo,£5\n".encode("cp1252")), NAMES)
     assert (table.texts("id"), table.numbers("cost")) == (["São Paulo"], [5])
-    assert "k.encoding" in capsys.readouterr().err
+    assert "k.encoding" in warned()
 
 
 def test_the_settings_override_what_is_detected(tmp_path):

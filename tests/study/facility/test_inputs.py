@@ -51,10 +51,10 @@ def test_a_pair_that_cannot_be_served_goes_to_the_emergency_facility(problem_of)
     assert solved(problem_of(instance, {"train": 1, "demand": 1}, files)) == (121, ["A"])
 
 
-def test_an_or_library_file_serves_everyone_whatever_it_costs(problem_of, capsys):
+def test_an_or_library_file_serves_everyone_whatever_it_costs(problem_of, warned):
     files = {"cap.txt": "2 2\n capacity 9e7\n 10 8e7\n 2\n 1e5 3e5\n 4\n 9e5 8e5\n"}
     assert solved(problem_of({"or_library": "cap.txt"}, files=files)) == (8e7 + 11e5, ["2"])
-    assert capsys.readouterr().err == ""
+    assert warned() == ""
 
 
 @pytest.mark.parametrize("fixed_scale", [1e-3, 1, 1e9])
@@ -113,13 +113,13 @@ def test_what_a_radius_of_one_adds(problem_of, scale, expected):
         ({"customers": "c.csv"}, {"demand": 1}, "swapped"),
     ],
 )
-def test_doubtful_units_get_one_line_of_warning(problem_of, capsys, instance, samples, words):
+def test_doubtful_units_get_one_line_of_warning(problem_of, warned, instance, samples, words):
     files = {
         "s.csv": "id,fixed_cost,lat,lon,demand\nA,1,48,2,4000\nB,1,52,13,900\n",
         "c.csv": "id,lat,lon\np,7,51\nq,9,49\n",
     }
     problem_of({"sites": "s.csv"} | instance, samples, files, theta=0.1)
-    (line,) = capsys.readouterr().err.splitlines()
+    (line,) = warned().splitlines()
     assert words in line
 
 

@@ -1,7 +1,8 @@
-"""The compact table for standard output."""
+"""The short form of a study's results, for a terminal or a notebook."""
 
 import io
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from rich import box
 from rich.console import Console
@@ -9,40 +10,58 @@ from rich.table import Table
 from rich.text import Text
 
 from drtsp._errors import printable
-from drtsp._study.results import Results
+from drtsp._study.stored_study import StoredStudy
 from drtsp.report import _findings as findings
 from drtsp.report import _tables as tables
 from drtsp.report._networks import ComparisonText, study_sections
+from drtsp.report._page import templates
 from drtsp.report._tables import TextTable
 
 WIDTH = 100
 _MOST_NETWORKS = 5
 
 
-def terminal_text(results: Results) -> str:
-    page, console = _console()
-    if sections := study_sections(results, _MOST_NETWORKS, brief=True):
-        for section in sections:
-            _print_overview(console, section)
-        console.print(_text(sections[0].key), end="\n\n")
+class Overview(NamedTuple):
+    """`sweeps` pairs the table of each sweep with what it recommends."""
+
+    sections: list[ComparisonText]
+    sweeps: list[tuple[TextTable, findings.Recommendation]]
+    notes: list[str]
+    cautions: list[str]
+
+
+def overview(results: StoredStudy) -> Overview:
     replicated = results.plan.replications > 1
-    for sweep, advice in zip(results.sweeps, findings.recommendations(results), strict=True):
-        table = (tables.summary_table if replicated else tables.compact_table)(results, sweep)
+    table = tables.summary_table if replicated else tables.compact_table
+    advised = zip(results.sweeps, findings.recommendations(results), strict=True)
+    notes = [tables.summary_text(results)] if replicated else []
+    return Overview(
+        study_sections(results, _MOST_NETWORKS, brief=True),
+        [(table(results, sweep), advice) for sweep, advice in advised],
+        [*notes, *findings.notes(results), findings.method_text(results)],
+        findings.cautions(results),
+    )
+
+
+def notebook_html(results: StoredStudy) -> str:
+    return templates().get_template("notebook.html").render(overview(results)._asdict())
+
+
+def terminal_text(results: StoredStudy) -> str:
+    sections, sweeps, notes, cautions = overview(results)
+    page, console = _console()
+    for section in sections:
+        _print_networks(console, section)
+    if sections:
+        console.print(_text(sections[0].key), end="\n\n")
+    for table, advice in sweeps:
         console.print(_text(table.title))
         console.print(_laid_out(table))
-        if advice.row:
-            console.print(_text(f"* Recommended: {advice.verdict}. {'; '.join(advice.decision)}."))
-        else:
-            console.print(_text(f"{advice.verdict[0].upper()}{advice.verdict[1:]}."))
+        console.print(_text(f"* {advice.headline}" if advice.row else advice.headline))
         for fact in advice.facts:
             console.print(_text(fact))
         console.print()
-    for paragraph in (
-        *[tables.summary_text(results)] * replicated,
-        *findings.notes(results),
-        findings.method_text(results),
-        *findings.cautions(results),
-    ):
+    for paragraph in notes + cautions:
         console.print(_text(paragraph))
     return _stripped(page)
 
@@ -51,7 +70,7 @@ def explanation_text(sections: Sequence[ComparisonText]) -> str:
     """All that is known of the few networks that `evaluate` scores."""
     page, console = _console()
     for section in sections:
-        _print_overview(console, section)
+        _print_networks(console, section)
         given = section.details[-1]
         for table in (section.split, given.sites, given.customers):
             if table.rows:
@@ -60,7 +79,7 @@ def explanation_text(sections: Sequence[ComparisonText]) -> str:
     return _stripped(page)
 
 
-def _print_overview(console: Console, section: ComparisonText) -> None:
+def _print_networks(console: Console, section: ComparisonText) -> None:
     console.print(_text(section.overview.title))
     console.print(_laid_out(section.overview))
     for sentence in section.findings:

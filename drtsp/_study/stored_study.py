@@ -2,7 +2,6 @@
 
 import functools
 import math
-import os
 import zipfile
 from collections import Counter
 from collections.abc import Iterable
@@ -33,7 +32,7 @@ class Curve:
 
     replication: int
     rows: dict[float, ResultRow]
-    baseline: Cell | None
+    sample_average: Cell | None
     scores: dict[float, Score]
     complete: bool
     chosen: ResultRow | None
@@ -52,21 +51,16 @@ class Sweep:
         return [curve.rows[theta] for curve in self.curves if theta in curve.rows]
 
 
-class Results:
-    """A result folder in memory, as `load_results` returns it for the plot functions.
-
-    Its attributes are not part of the public interface: read the folder's CSV files for numbers.
-
-    >>> isinstance(load_results("results/table2"), Results)  # doctest: +SKIP
-    True
-    """
+class StoredStudy:
+    """The stored cells of a result folder, arranged by sweep and replication."""
 
     def __init__(self, folder: ResultFolder) -> None:
         self._folder = folder
+        self._explanations: dict[object, Explanation | None] = {}
         self.manifest = folder.manifest()
         self.plan = plan = self.manifest.plan
         self.sweeps = [Sweep(*sweep) for sweep in plan.sweeps()]
-        # Counts of distinct solves, with the folds and the baselines.
+        # Counts of distinct solves, with the folds and the sample averages.
         self.stored = self.missing = 0
         self.unproved: Counter[str] = Counter()
         for replication in range(plan.replications):
@@ -83,6 +77,14 @@ class Results:
     def all_proved(self) -> bool:
         return not self.missing and not self.unproved
 
+    @property
+    def outcome(self) -> str:
+        proved, total = self.stored - self.unproved.total(), self.stored + self.missing
+        text = f"{proved:,} of {total:,} cells are proved optimal"
+        if infeasible := self.unproved["infeasible"]:
+            text += f", and {infeasible:,} infeasible"
+        return text
+
     @functools.cached_property
     def geography(self) -> Geography | None:
         if self.manifest.geography is None:
@@ -94,7 +96,9 @@ class Results:
             raise InputError(f"{path}: the map's data is damaged; run the config again") from None
 
     def explanation(self, probability: float | None, sites: Iterable[str]) -> Explanation | None:
-        return self._folder.load_explanation(self.plan, probability, sites)
+        if (key := (probability, ids := tuple(sorted(sites)))) not in self._explanations:
+            self._explanations[key] = self._folder.load_explanation(self.plan, probability, ids)
+        return self._explanations[key]
 
     def _add_curve(self, folder: ResultFolder, sweep: Sweep, replication: int) -> None:
         plan = self.plan
@@ -119,27 +123,17 @@ class Results:
                 if score := validation_score(list(filter(None, folds)), noise, plan.risk):
                     scores[theta] = score
         complete = all(cells.values())
-        baseline = load(0.0) if plan.replications > 1 else None
+        sample_average = load(0.0) if plan.replications > 1 else None
         if plan.validation:
             radius = validated_radius(list(rows.values()), scores, plan.choice)
         else:
             radius = paper_radius(rows.values())
         chosen = rows[radius] if complete and radius is not None else None
-        sweep.curves.append(Curve(replication, rows, baseline, scores, complete, chosen))
+        sweep.curves.append(Curve(replication, rows, sample_average, scores, complete, chosen))
         stored = list(filter(None, cells.values()))
         self.stored += len(stored)
         self.missing += len(cells) - len(stored)
         self.unproved.update(cell.shortfall for cell in stored if not cell.proved)
-
-
-def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Read the folder that `drtsp run` wrote. It needs none of the input files.
-
-    >>> load_results("no/such/folder")  # doctest: +ELLIPSIS
-    Traceback (most recent call last):
-    drtsp._errors.InputError: ... not a result folder; it has no study.json
-    """
-    return Results(ResultFolder(Path(folder)))
 
 
 _relative_noise = functools.lru_cache(relative_noise)
