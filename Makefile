@@ -5,7 +5,8 @@ READY := .venv/.installed
 READY_DEV := .venv/.installed-dev
 STUDIES := sweep-16 sweep-23 sweep-42 compare-models
 
-.PHONY: install reproduce-table2 $(STUDIES) replicated short-history results test lint benchmark lock
+.PHONY: install reproduce-table2 $(STUDIES) replicated short-history results test lint
+.PHONY: docs pictures benchmark lock
 
 install: $(READY)
 
@@ -43,6 +44,12 @@ lint: $(READY_DEV)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+docs: $(READY_DEV)
+	$(BIN)/mkdocs build --strict
+
+pictures: $(READY)
+	$(BIN)/python -m experiments.pictures
 
 benchmark: $(READY)
 	$(INSTALL) --editable '.[benchmark]'
