@@ -15,10 +15,10 @@ from drtsp._twostage.assessment import check_decision, realised_costs, recourse_
 from drtsp._twostage.modelling.declaration import Declaration, Uncertain, declare
 from drtsp._twostage.no_effect import unused_arguments, unused_solver
 from drtsp._twostage.problem import TwoStageProblem
-from drtsp._twostage.progress import ProgressPrinter
 from drtsp._twostage.results import Evaluation, Result, WorstCase, attach_recourse
 from drtsp._twostage.solving import pyomo_form, solve_problem
 from drtsp.solver._options import SolverOptions, solver_options
+from drtsp.solver._progress_printer import ProgressPrinter
 from drtsp.solver._pyomo_models import require_solver
 
 Method = Literal["auto", "exact", "literal"]

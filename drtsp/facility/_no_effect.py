@@ -36,8 +36,6 @@ def unused_solver_settings(method: str, solver: SolverOptions) -> dict[str, str]
         unused["name"] = "method 'auto' always uses HiGHS; method 'literal' takes other solvers"
     if solver.chosen():
         unused["options"] = "only method 'literal' passes options to the solver"
-    if solver.tee:
-        unused["tee"] = "method 'auto' has no solver log; use watch=print to see its progress"
     return unused
 
 

@@ -23,6 +23,7 @@ from drtsp.facility._samples import Samples, aligned, labelled_like, with_positi
 from drtsp.facility._solution import Solution
 from drtsp.solver._options import Deadline, solver_options
 from drtsp.solver._outcome import Status, Watcher
+from drtsp.solver._progress_printer import ProgressPrinter
 
 
 def build(
@@ -122,9 +123,9 @@ def solve(
         time_limit: in seconds.
         gap: the relative gap that counts as optimal.
         options: for "literal", the solver's own options.
-        tee: for "literal", print the solver's log.
+        tee: print the objective, bound and gap as they change; for "literal", the solver's log.
         watch: for "auto", a function that is called now and then with the best objective and the
-            bound, such as `print`.
+            bound. It takes the place of the lines that `tee` prints during the search.
 
     Returns:
         The best sites found, with their cost and a lower bound. If the rules allow no set of
@@ -160,7 +161,10 @@ def solve(
     else:
         costs = instance.fixed_cost[openable], instance.unit_cost[:, openable]
         search = search_for(*costs, recourse, among_openable, settings.gap, deadline)
-        outcome, chosen = search.run(watch), search.best.is_open
+        printer = ProgressPrinter(maximise=False) if settings.tee else None
+        outcome, chosen = search.run(watch or printer), search.best.is_open
+        if printer:
+            printer.show(outcome.objective, outcome.bound)
     sites = itertools.compress(itertools.compress(instance.sites, openable), chosen)
     note = "; ".join(filter(None, [outcome.message, _barred_sites_note(openable, ball)]))
     return Solution(outcome.status, outcome.objective, outcome.bound, tuple(sites), note)

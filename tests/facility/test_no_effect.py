@@ -56,7 +56,6 @@ def test_a_models_own_norm_is_accepted_in_silence():
         ("solver", {"solver": "scip_direct"}),
         ("solver", {"solver": SolverOptions("scip_direct")}),
         ("options", {"options": {"presolve": "off"}}),
-        ("tee", {"tee": True}),
         ("watch", {"watch": print, "method": "literal"}),
     ],
 )
@@ -72,6 +71,13 @@ def test_a_solver_is_a_name_an_object_or_solver_options(method):
     for solver in ("highs", pyo.SolverFactory("highs"), SolverOptions(time_limit=60)):
         found = facility.solve(30, *CASE, 0.1, method=method, solver=solver)
         assert found.objective == pytest.approx(best.objective)
+
+
+def test_tee_prints_the_final_objective_and_gap(capsys):
+    best = facility.solve(30, *CASE, 0.1, tee=True)
+    last = capsys.readouterr().out.splitlines()[-1]
+    assert f"objective {best.objective:.8g}" in last
+    assert last.endswith("gap 0.0000%")
 
 
 def test_the_time_limit_gap_options_and_tee_are_used(capfd):

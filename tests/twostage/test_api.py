@@ -12,7 +12,7 @@ import pyomo.kernel as pk
 import pytest
 
 import drtsp
-from drtsp._twostage.progress import ProgressPrinter
+from drtsp.solver._progress_printer import ProgressPrinter
 
 DEMANDS = [8, 10, 15]
 
