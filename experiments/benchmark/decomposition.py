@@ -31,7 +31,6 @@ class Solve(NamedTuple):
 
 
 def findings() -> Iterator[Finding]:
-    yield Finding("L", f"{literal_seconds():.2f} s")
     # Compile the simplex method, which happens once for each installation, outside the timed runs.
     solve("auto", "facility", 20, 0.02, SEEDS[0], PEER_SECONDS)
     yield within("(30) as a plain Pyomo model, N = 100", "facility", 100, 0.02, 1 / 3)[0]
@@ -83,24 +82,25 @@ def _with_radius(name: str, usual: float) -> Finding:
 
 def _against_peers() -> Iterator[Finding]:
     """The peers take minutes, so they get the first draw alone."""
-    runs = [solve("auto", "ssn", 100, 0, seed, PEER_SECONDS) for seed in SEEDS]
-    ours = runs[0]
-    yield Finding("ssn, N = 100", _summary(runs, f"{ours.seconds:.2f} s on the first draw"))
+    ours = solve("auto", "ssn", 100, 0, SEEDS[0], PEER_SECONDS)
+    case, measured = (
+        "ssn, N = 100, first draw",
+        spread([ours.seconds]) + ", NOT PROVED" * (not ours.proved),
+    )
     for solver, (title, module) in PEERS.items():
-        case, target = f"ssn, N = 100, first draw: {title}", "50 times" * (solver == "mpi-sppy")
         if importlib.util.find_spec(module) is None:
-            yield Finding(case, "not run: it comes with the extra 'benchmark'")
+            yield Finding(case, measured, peer=f"{title}: not run; it is in the extra 'benchmark'")
             continue
         theirs = solve(solver, "ssn", 100, 0, SEEDS[0], PEER_SECONDS)
         ratio = theirs.seconds / ours.seconds
+        peer = f"{title}: {theirs.seconds:.2f} s = {ratio:.1f} times ours"
         if not theirs.proved:
-            measured = f"unproved after {theirs.seconds:.0f} s, with a cap of {PEER_SECONDS} s: "
-            measured += f"over {ratio:.1f} times ours"
-        else:
-            measured = f"{theirs.seconds:.2f} s = {ratio:.1f} times ours"
-            if not math.isclose(theirs.objective, ours.objective, rel_tol=1e-5):
-                measured += f", BUT ITS OPTIMUM IS {theirs.objective:g}, NOT {ours.objective:g}"
-        yield Finding(case, measured, target, (ours.proved and ratio >= 50) if target else None)
+            peer += ", and still unproved"
+        elif not math.isclose(theirs.objective, ours.objective, rel_tol=1e-5):
+            peer += f", BUT ITS OPTIMUM IS {theirs.objective:g}, NOT {ours.objective:g}"
+        target = "50 times" * (solver == "mpi-sppy")
+        met = (ours.proved and ratio >= 50) if target else None
+        yield Finding(case, measured, target, met, peer)
 
 
 def _summary(runs: Sequence[Solve], relative: str) -> str:

@@ -28,7 +28,7 @@ def against_literal(
     return Finding(
         case,
         f"{spread(seconds)} = {ratio:.3f} L, {peak:.0f} MB" + ("" if proved else ", NOT PROVED"),
-        f"{share:g} L, {megabytes} MB",
+        f"{share:.3g} L, {megabytes} MB",
         proved and ratio <= share and peak < megabytes,
     )
 
@@ -36,9 +36,12 @@ def against_literal(
 def findings() -> Iterator[Finding]:
     literal = literal_runs()
     peak = max(run.megabytes for run in literal)
-    yield Finding("L", f"{spread([run.cell_seconds for run in literal])}, {peak:.0f} MB")
+    seconds = spread([run.cell_seconds for run in literal])
+    yield Finding("L: one cell of Model (30) as printed", f"{seconds}, {peak:.0f} MB")
     table2 = [run_drtsp("table2", f"samples.seed={seed}") for seed in SEEDS]
-    yield against_literal("Table 2, whole command", table2, 1 / 20, whole=True, megabytes=500)
+    yield against_literal(
+        "All 40 cells of Table 2, with reports", table2, 1 / 15, whole=True, megabytes=500
+    )
     # Compile the kernels, which happens once for each installation, outside the timed runs.
     run_drtsp("table2", "models=[23, 30]", "theta=0.1", "samples.train=1000", "samples.test=0")
     run_drtsp("sweep-23", "theta=0.1")

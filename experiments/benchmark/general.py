@@ -1,5 +1,6 @@
 """General problems: generated scenarios against the literal forms, growth in N, and RSOME."""
 
+import functools
 import importlib.util
 import json
 import math
@@ -12,14 +13,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from experiments.benchmark.harness import ROOT, SEEDS, Finding, literal_seconds, run_drtsp, spread
+from experiments.benchmark.harness import (
+    DATA,
+    ROOT,
+    SEEDS,
+    Finding,
+    literal_seconds,
+    run_drtsp,
+    spread,
+)
 
 CAP_SECONDS, CAP_GIGABYTES = 240, 8
 PARAMETERS, SAMPLES = 40, 10
 BUILD_SIZES = (250, 1000, 4000)
 RSOME_SHOPS, RSOME_SAMPLES = 10, 100
 ROUND_SHOPS, ROUND_SAMPLES = (5, 7, 10), 5
-SSLP, SSLP_OPTIMUM = ROOT.parent / "shared/data/smps/sslp_5_25_50/sslp_5_25_50.cor", -121.6
+SSLP, SSLP_OPTIMUM = DATA / "smps/sslp_5_25_50/sslp_5_25_50.cor", -121.6
 
 
 @dataclass(frozen=True)
@@ -62,22 +71,22 @@ def compared(case: str, ours: list[Timing], theirs: list[Timing], rival: str) ->
     if cap := next((run.cap for run in ours if run.cap), ""):
         return Finding(case, f"stopped at the cap of {cap}", target, False)
     if cap := next((run.cap for run in theirs if run.cap), ""):
-        return Finding(case, f"{measured}; {rival} stopped at the cap of {cap}, with no objective")
+        return Finding(case, measured, peer=f"{rival}: stopped at the cap of {cap}")
     pairs = list(zip(ours, theirs, strict=False))
     ratio = statistics.median(other.seconds / own.seconds for own, other in pairs)
     no_higher = all(own.objective <= other.objective * (1 + 2e-6) for own, other in pairs)
-    measured += (
-        f"; {rival} {spread([run.seconds for run in theirs])}, objective "
-        f"{theirs[0].objective:.4f}; {ratio:.0f} times faster"
+    peer = (
+        f"{rival}: {spread([run.seconds for run in theirs])} = {ratio:.0f} times ours, "
+        f"objective {theirs[0].objective:.4f}"
     )
-    return Finding(case, measured, target, ratio >= 10 and no_higher)
+    return Finding(case, measured, target, ratio >= 10 and no_higher, peer)
 
 
 def generated_against_literal(number: int) -> Finding:
     ours = [timed(f"{number}-auto", PARAMETERS, SAMPLES, seed) for seed in SEEDS]
     literal = [timed(f"{number}-literal", PARAMETERS, SAMPLES, SEEDS[0])]
     case = f"({number}), {PARAMETERS} uncertain parameters, N = {SAMPLES}"
-    return compared(case, ours, literal, "literal")
+    return compared(case, ours, literal, "As printed")
 
 
 def growth_of_building() -> Finding:
@@ -92,6 +101,11 @@ def growth_of_building() -> Finding:
     )
 
 
+@functools.cache
+def _our_lot_sizing(samples: int) -> list[Timing]:
+    return [timed("9-auto", RSOME_SHOPS, samples, seed) for seed in SEEDS]
+
+
 def against_rsome() -> Iterator[Finding]:
     case = f"Lot sizing, {RSOME_SHOPS} shops"
     if importlib.util.find_spec("rsome") is None:
@@ -103,9 +117,9 @@ def against_rsome() -> Iterator[Finding]:
         ("affine", RSOME_SAMPLES // 10, SEEDS[:1]),
         ("affine", RSOME_SAMPLES, SEEDS[:1]),
     ):
-        ours = [timed("9-auto", RSOME_SHOPS, samples, seed) for seed in SEEDS]
+        ours = _our_lot_sizing(samples)
         theirs = [timed(f"rsome-{policy}", RSOME_SHOPS, samples, seed) for seed in seeds]
-        yield compared(f"{case}, N = {samples}, against {policy} policies", ours, theirs, "RSOME")
+        yield compared(f"{case}, N = {samples}", ours, theirs, f"RSOME's {policy} policies")
 
 
 def round_balls_against_rsome() -> Iterator[Finding]:
@@ -124,13 +138,13 @@ def round_balls_against_rsome() -> Iterator[Finding]:
             for run in runs
         )
         met = None if runs[1].cap else runs[0].objective <= runs[1].objective * (1 + 2e-6)
-        yield Finding(case, f"{ours}; RSOME's affine policies {theirs}", "objective no higher", met)
+        yield Finding(case, ours, "objective no higher", met, f"RSOME's affine policies: {theirs}")
 
 
 def integer_recourse() -> Finding:
     case, target = "sslp_5_25_50, all 50 scenarios", f"{SSLP_OPTIMUM} in 0.5 L"
     if not SSLP.exists():
-        return Finding(case, f"not run: it needs SIPLIB's files in {SSLP.parent.name}")
+        return Finding(case, "not run: set DRTSP_BENCHMARK_DATA")
     with tempfile.TemporaryDirectory() as folder:
         config = Path(folder, "sslp.yaml")
         samples = {"train": "all", "test": 0}
@@ -145,6 +159,8 @@ def integer_recourse() -> Finding:
 
 
 def findings() -> Iterator[Finding]:
+    # Compile the simplex method, which happens once for each installation, outside the timed runs.
+    timed("9-auto", RSOME_SHOPS, RSOME_SAMPLES, SEEDS[0])
     yield generated_against_literal(19)
     yield generated_against_literal(38)
     yield growth_of_building()

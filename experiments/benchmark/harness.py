@@ -20,12 +20,13 @@ SEEDS = (1, 2, 3)
 
 @dataclass(frozen=True)
 class Finding:
-    """One line of the benchmark page. `met` is None for a line with no target."""
+    """One result. `peer` is that of another solver or method. Without a target, `met` is None."""
 
     case: str
     measured: str
     target: str = ""
     met: bool | None = None
+    peer: str = ""
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,9 @@ def one_cell(model: int, theta: float, probability: float, *overrides: str) -> l
 
 @functools.cache
 def literal_runs() -> list[Run]:
-    return one_cell(30, 0.02, 0.01, "method=literal")
+    runs = one_cell(30, 0.02, 0.01, "method=literal")
+    print(f"L = {spread([run.cell_seconds for run in runs])}", flush=True)
+    return runs
 
 
 def literal_seconds() -> float:

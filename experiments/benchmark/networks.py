@@ -38,7 +38,6 @@ RULES = {
 
 
 def findings() -> Iterator[Finding]:
-    yield Finding("L", f"{literal_seconds():.2f} s")
     # Compile the kernels, which happens once for each installation, outside the timed runs.
     run_drtsp("table2", CAPACITY, "models=30", "theta=0", "samples.train=2")
     for p, share in ((0.01, 1 / 20), (0.05, 1 / 6)):

@@ -20,7 +20,6 @@ theta: 1
 
 
 def findings() -> Iterator[Finding]:
-    yield Finding("L", f"{literal_seconds():.2f} s")
     # Compile the kernels, which happens once for each installation, outside the timed runs.
     run_drtsp("sweep-23", "theta=0.1")
     yield against_literal("49 nodes, N = 100, p = 0.05", one_cell(42, 1, 0.05), 1 / 12)

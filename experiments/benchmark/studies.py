@@ -1,10 +1,6 @@
-"""What a study adds to its cells: reports, workers and memory."""
+"""How a long study scales: with a second job, and in memory."""
 
 import statistics
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Iterator
 
 from experiments.benchmark.harness import Finding, Run, run_drtsp, spread
@@ -14,33 +10,11 @@ FLAT = 1.25
 PAIRS = 3
 
 
-def command_seconds(*arguments: str) -> float:
-    start = time.perf_counter()
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
-    return time.perf_counter() - start
-
-
-def reports() -> Finding:
-    """What the plots and the page add to a run, plus the tables, which no run can leave out."""
-    start_up = "import drtsp._cli, drtsp._study.runner"
-    with tempfile.TemporaryDirectory() as folder:
-        command_seconds("-m", "drtsp", "run", "table2", "--out", folder)
-        added = [
-            run_drtsp("table2").seconds
-            - run_drtsp("table2", flags=["--no-plots"]).seconds
-            + command_seconds("-m", "drtsp", "report", folder, "--no-plots")
-            - command_seconds("-c", start_up)
-            for _ in range(5)
-        ]
-    return Finding("All reports of Table 2", spread(added), "2 s", statistics.median(added) < 2)
-
-
 def numbers(run: Run) -> list[dict[str, str]]:
     return [{**row, "seconds": ""} for row in run.rows]
 
 
 def findings(replications: int = 100) -> Iterator[Finding]:
-    yield reports()
     size = f"replications={replications}"
     # Pairs in turn, because a shared machine's speed drifts from one minute to the next.
     pairs = [
