@@ -9,17 +9,30 @@ import pytest
 from tests.study.running import rows
 
 RELEASES = sorted(Path(__file__).parent.glob("release-*"))
+# What each release's script must compute, worked out by hand.
+ANSWERS = {
+    "release-0.1": {
+        "facility": 9.5,
+        "extended": 11.5,
+        "realised": 8,
+        "general": 43 / 3,
+        "worst": 43 / 3,
+    },
+    "release-0.2": {"capacity": 8.5, "rules": 10.5, "risk": 14.75, "study": 124},
+}
+COSTS = ("objective", "bound", "test_mean", "ci_low", "ci_high", "test_std", "test_risk")
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
 def release(request, drtsp, tmp_path):
     shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
+    return request.param.name
 
 
 def assert_same_results(folder, stored):
     for old, new in zip(stored, rows(Path(folder)), strict=True):
         for column in old.keys() - {"seconds"}:
-            if column in ("objective", "bound", "test_mean", "ci_low", "ci_high", "test_std"):
+            if column in COSTS and old[column]:
                 assert float(new[column]) == pytest.approx(float(old[column]), rel=1e-6)
             else:
                 assert new[column] == old[column]
@@ -42,6 +55,4 @@ def test_a_result_folder_opens_whole_and_resumes(release, drtsp):
 
 
 def test_a_script_still_runs(release):
-    assert runpy.run_path("script.py")["answers"] == pytest.approx(
-        {"facility": 9.5, "extended": 11.5, "realised": 8, "general": 43 / 3, "worst": 43 / 3}
-    )
+    assert runpy.run_path("script.py")["answers"] == pytest.approx(ANSWERS[release])
