@@ -18,7 +18,7 @@ ANSWERS = {
         "general": 43 / 3,
         "worst": 43 / 3,
     },
-    "release-0.2": {"capacity": 8.5, "rules": 10.5, "risk": 14.75, "study": 124},
+    "release-0.2": {"capacity": 9.5, "rules": 11.5, "risk": 14.75, "study": 124},
 }
 COSTS = ("objective", "bound", "test_mean", "ci_low", "ci_high", "test_std", "test_risk")
 

@@ -7,7 +7,7 @@ from drtsp.report import load_results
 
 unit_cost = pd.DataFrame({"b": [3, 0], "a": [0, 3]}, index=["a", "b"])
 fixed_cost = pd.Series({"b": 7, "a": 5})
-instance = facility.Instance(["a", "b"], fixed_cost, unit_cost, emergency_cost=4, capacity=1.5)
+instance = facility.Instance(["a", "b"], fixed_cost, unit_cost, emergency_cost=6, capacity=1.5)
 samples = facility.Samples(pd.DataFrame({"b": [1], "a": [1]}), demand=[[1, 1]])
 rules = facility.Rules(excluded=["a"])
 
