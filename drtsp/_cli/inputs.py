@@ -38,7 +38,7 @@ def init(
     overrides: Overrides = None,
 ) -> None:
     """Write a commented config for your files, or for examples."""
-    from drtsp._config.loading import apply_override
+    from drtsp._config.overrides import apply_override
     from drtsp._readers.tables.source import ColumnError
     from drtsp._study.facility import starter_example
     from drtsp._study.facility.starter import is_or_library

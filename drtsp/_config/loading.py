@@ -1,7 +1,7 @@
 """Read a config file, apply overrides and validate the result."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +9,11 @@ from pydantic import ValidationError
 
 from drtsp._bundled import bundled_configs
 from drtsp._config.faults import describe
-from drtsp._config.files import FILE_KEYS
+from drtsp._config.overrides import Change, ConfigOverrides, apply_overrides
 from drtsp._config.python_document import plain_document
 from drtsp._config.schema import Config
 from drtsp._config.yaml_document import (
     MAX_BYTES,
-    MAX_DEPTH,
     Document,
     Place,
     decode_config,
@@ -22,17 +21,14 @@ from drtsp._config.yaml_document import (
 )
 from drtsp._errors import InputError, printable
 from drtsp._readers.tables.names import nearest
-from drtsp._readers.tables.source import FrameInput
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
 # With all their keys commented out, these mean their defaults.
 OPTIONAL_SECTIONS = ("samples", "solver", "support", "choose_theta", "rules")
-# Keys whose short form is the value of one key of their long form.
-_LONG_FORMS = dict.fromkeys(FILE_KEYS, "file") | {"choose_theta": "method"}
 
 
-def load_config(source: ConfigSource, overrides: Sequence[str] = ()) -> Config:
-    """Read a YAML file, a bundled config or a dict, with overrides as `--set` takes them."""
+def load_config(source: ConfigSource, *overrides: ConfigOverrides) -> Config:
+    """Read a YAML file, a bundled config or a dict, and apply each set of overrides in turn."""
     if isinstance(source, Mapping):
         name, folder, document = "config", Path.cwd(), Document(plain_document(source), {})
     elif isinstance(source, str | os.PathLike):
@@ -46,13 +42,17 @@ def load_config(source: ConfigSource, overrides: Sequence[str] = ()) -> Config:
         raise InputError(f"{name}: the config is empty; 'drtsp init' writes one to start from")
     if not isinstance(document.value, dict):
         raise InputError(f"{name}: a config must be a mapping of keys to values")
-    changes = dict(apply_override(override, document.value) for override in overrides)
-    typed = [text for value in changes.values() for text in _texts(value)]
+    changes = {
+        change.place: change
+        for given in overrides
+        for change in apply_overrides(given, document.value)
+    }
+    typed = [text for change in changes.values() for text in _texts(change.value)]
     try:
         return _validate(document.value, folder=folder, typed=typed)
     except ValidationError as error:
         place, cause = describe(error, document.value)
-    raise InputError(printable(f"{_origin(name, place, document, list(changes))}: {cause}"))
+    raise InputError(printable(f"{_origin(name, place, document, [*changes.values()])}: {cause}"))
 
 
 def study_name(source: ConfigSource) -> str:
@@ -106,24 +106,6 @@ def _read(path: Path, name: str) -> Document:
     return parse_document(decode_config(data), name)
 
 
-def apply_override(override: str, document: dict[str, Any]) -> tuple[Place, Any]:
-    """Change the document, and return the place and the value of the change."""
-    key, equals, text = override.partition("=")
-    place = tuple(part.strip() for part in key.split("."))
-    if not equals or not all(place) or len(place) > MAX_DEPTH:
-        raise InputError(printable(f"--set {override}: expected KEY=VALUE, such as samples.seed=2"))
-    for parent in place[:-1]:
-        if not isinstance(short := document.get(parent), dict):
-            keep = isinstance(short, str | FrameInput) and parent in _LONG_FORMS
-            document[parent] = {_LONG_FORMS[parent]: short} if keep else {}
-        document = document[parent]
-    # A lone comma or bar is a delimiter or a decimal mark, and no YAML.
-    is_mark = text.strip() in (",", "|")
-    value = text.strip() if is_mark else parse_document(text, f"--set {key}").value
-    document[place[-1]] = value
-    return place, value
-
-
 def _texts(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
@@ -132,12 +114,12 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(item)
 
 
-def _origin(source: str, place: Place, document: Document, changed: list[Place]) -> str:
-    for change in reversed(changed):
-        if place[: len(change)] == change or (
-            change[: len(place)] == place and place not in document.lines and place
+def _origin(source: str, place: Place, document: Document, changes: list[Change]) -> str:
+    for changed, _, label in reversed(changes):
+        if place[: len(changed)] == changed or (
+            changed[: len(place)] == place and place not in document.lines and place
         ):
-            return f"--set {'.'.join(map(str, change))}"
+            return label
     while place and place not in document.lines:
         place = place[:-1]
     return f"{source}, line {document.lines[place]}" if place else source

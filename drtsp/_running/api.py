@@ -2,11 +2,11 @@
 
 import os
 import tempfile
-from collections.abc import Sequence
 from numbers import Integral
 from pathlib import Path
 
 from drtsp._config.loading import ConfigSource
+from drtsp._config.overrides import ConfigOverrides
 from drtsp._errors import InputError, warn
 from drtsp._running.steps import run_study
 from drtsp._study.storage.folder import ResultFolder
@@ -19,7 +19,7 @@ def run(
     out: str | os.PathLike[str] | None = None,
     jobs: int = 1,
     *,
-    overrides: Sequence[str] = (),
+    overrides: ConfigOverrides = (),
     plots: bool = True,
 ) -> Results:
     """Solve every cell of a config, as the command `drtsp run` does.
@@ -31,7 +31,8 @@ def run(
         out: the result folder, with the reports. Running into it again solves only the cells that
             it lacks. Without one, nothing is kept on disk.
         jobs: how many cells to solve at once, each in a process of its own.
-        overrides: `KEY=VALUE` texts that replace dotted keys, such as `"samples.seed=2"`.
+        overrides: values that replace those of dotted keys, as in `{"samples.seed": 2}`. They may
+            be DataFrames. A list of texts as `--set` takes them, `["samples.seed=2"]`, also works.
         plots: whether `out` also gets the figures and `report.html`.
 
     Returns:

@@ -1,12 +1,12 @@
 """The steps of a run: check the input, solve the cells, explain the networks, write the reports."""
 
 import sys
-from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from functools import partial
 from typing import Literal
 
 from drtsp._config.loading import ConfigSource, study_name
+from drtsp._config.overrides import ConfigOverrides
 from drtsp._errors import printable
 from drtsp._running.progress import Progress
 from drtsp._study.problems import load_study
@@ -19,7 +19,7 @@ from drtsp.report._writing import write_reports
 
 def run_study(
     config: ConfigSource,
-    overrides: Sequence[str] | None,
+    overrides: ConfigOverrides | None,
     folder: ResultFolder,
     *,
     jobs: int,

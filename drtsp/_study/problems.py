@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from drtsp._config.loading import ConfigSource, load_config
+from drtsp._config.overrides import ConfigOverrides
 from drtsp._config.schema import Config
 from drtsp._errors import InputError
 from drtsp._study.facility.problem import FacilityProblem
@@ -27,12 +28,11 @@ def load_problem(config: Config) -> Problem:
 
 
 def load_study(
-    source: ConfigSource, overrides: Sequence[str] | None, probability: float | None = None
+    source: ConfigSource, overrides: ConfigOverrides | None, probability: float | None = None
 ) -> tuple[Config, Problem]:
     """A config and its problem, narrowed to one disruption probability if that is given."""
-    overrides = [overrides] if isinstance(overrides, str) else overrides
     chosen = [] if probability is None else [f"samples.disruption_probability={probability}"]
-    config = load_config(source, [*(overrides or ()), *chosen])
+    config = load_config(source, overrides or (), chosen)
     return config, load_problem(config)
 
 

@@ -111,7 +111,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     Examples:
         >>> import drtsp, tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
-        ...     _ = drtsp.run("table2", folder, overrides=["theta=0"], plots=False)
+        ...     _ = drtsp.run("table2", folder, overrides={"theta": 0}, plots=False)
         ...     load_results(folder)
         <Results of 'table2': 4 of 4 cells are proved optimal>
     """

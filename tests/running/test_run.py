@@ -76,6 +76,17 @@ def test_numpy_and_pandas_values_count_as_plain_ones_and_the_dict_is_left_alone(
     assert config["samples"] == samples
 
 
+def test_a_dict_of_overrides_puts_a_data_frame_into_a_yaml_config(tmp_path):
+    path = tmp_path / "study.yaml"
+    path.write_text("{instance: {sites: absent.csv}, samples: {demand: 1}, models: 30, theta: 0}")
+    changes = {"instance.sites": pd.read_csv(io.StringIO(SITES)), "theta": np.array([0, 0.5])}
+    assert run(path, overrides=changes).results.objective.tolist() == pytest.approx([12, 15.5])
+    with pytest.raises(InputError, match=r"^overrides\['samples.sed'\]: .*did you mean 'seed'"):
+        run(path, overrides=changes | {"samples.sed": 2})
+    with pytest.raises(InputError, match=r"^overrides\['samples.'\]: expected a key"):
+        run(path, overrides={"samples.": 2})
+
+
 def test_a_series_of_probabilities_is_matched_to_the_sites():
     chances = pd.Series({"c": 0.0, "007": 0.0, "=a": 1.0})
     study = run(small(samples={"demand": 1, "disruption_probability": chances}))

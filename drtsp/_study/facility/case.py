@@ -1,9 +1,9 @@
 """A config's instance and samples, for use from Python."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from drtsp._config.loading import ConfigSource
+from drtsp._config.overrides import ConfigOverrides
 from drtsp._errors import InputError
 from drtsp._risk import CVaR
 from drtsp._study.facility.problem import FacilityProblem
@@ -44,7 +44,7 @@ class Case:
 
 def load_case(
     config: ConfigSource,
-    overrides: Sequence[str] = (),
+    overrides: ConfigOverrides = (),
     *,
     probability: float | None = None,
     replication: int = 0,
@@ -53,7 +53,7 @@ def load_case(
 
     Args:
         config: a YAML file, the name of a bundled config, or a dict as `drtsp.run` takes it.
-        overrides: `KEY=VALUE` texts, as `--set` takes them.
+        overrides: values for dotted keys, as `drtsp.run` takes them.
         probability: the disruption probability; needed if the config has several.
         replication: which draw, from 0.
 

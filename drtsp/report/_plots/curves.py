@@ -44,7 +44,7 @@ def plot_objective(
 
     Examples:
         >>> import drtsp
-        >>> study = drtsp.run("table2", overrides=["theta=[0, 0.1]"])
+        >>> study = drtsp.run("table2", overrides={"theta": [0, 0.1]})
         >>> plot_objective(study, probability=0.01).get_ylabel()
         'Expected total cost'
     """
@@ -104,7 +104,7 @@ def plot_reliability(
 
     Examples:
         >>> import drtsp
-        >>> study = drtsp.run("table2", overrides=["theta=[0, 0.1]"])
+        >>> study = drtsp.run("table2", overrides={"theta": [0, 0.1]})
         >>> plot_reliability(study, model=30).get_ylabel()
         'Confidence that the objective holds'
     """
@@ -159,7 +159,7 @@ def plot_difference(
 
     Examples:
         >>> import drtsp
-        >>> study = drtsp.run("table2", overrides=["theta=[0, 0.1]", "replications=2"])
+        >>> study = drtsp.run("table2", overrides={"theta": [0, 0.1], "replications": 2})
         >>> plot_difference(study, model=30, probability=0.05).get_title()
         'p = 0.05'
     """

@@ -67,7 +67,7 @@ def plot_map(
 
     Examples:
         >>> import drtsp
-        >>> study = drtsp.run("table2", overrides=["theta=[0, 0.1]"])
+        >>> study = drtsp.run("table2", overrides={"theta": [0, 0.1]})
         >>> plot_map(study, model=30, probability=0.05, theta=0.1).get_title()
         'Network 4: Model (30), p = 0.05, θ = 0.1'
     """
