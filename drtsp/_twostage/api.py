@@ -309,7 +309,7 @@ def evaluate(
     probability, measure = probabilities(weights, len(samples)), checked_risk(risk)
     costs, counted = realised_costs(form, x, samples), probability > 0
     scores = risk_value(MEAN, costs, probability) * form.unit, math.nan, math.nan
-    # ScenarioProgram of unequal weight are no random sample, so they give no interval.
+    # Scenarios of unequal weight are no random sample, so they give no interval.
     if np.ptp(probability[counted]):
         if confidence != 0.95:
             warn("confidence has no effect: samples of unequal weight give no interval")

@@ -43,7 +43,7 @@ def paper_table(results: StoredStudy, replication: int, models: Sequence[str] = 
     test = f"Test {measure_noun(results)}" if plan.risk or is_weighted(results) else ""
     columns = ["Opt. val.", "Time (s)", built, test or "Confidence interval"]
     table = TextTable(
-        f"Replication {replication}" if plan.replications > 1 else "StoredStudy",
+        f"Replication {replication}" if plan.replications > 1 else "Results",
         keys + columns * len(models),
         "r" * len(keys) + "rrll" * len(models),
     )

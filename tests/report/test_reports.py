@@ -107,6 +107,16 @@ def test_the_page_escapes_names_and_fetches_nothing(folder):
         assert (folder / f"plots/{name}.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_the_headings_of_a_page_without_replications(drtsp, tmp_path):
+    settings = "--set=theta=[0, 0.1]", "--set=models=30", "--set=samples.train=10"
+    assert drtsp("run", "table2", "--out", "out", *settings).code == 0
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert re.findall(r"<h2>([^<,]*)", page) == [
+        *("Networks compared", "Networks compared", "Recommendation", "Map", "Results"),
+        *("Objective and test cost", "Reliability", "What made this report"),
+    ]
+
+
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
 def test_the_page_opens_in_chromium_without_errors(folder, tmp_path):
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
