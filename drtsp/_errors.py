@@ -22,8 +22,8 @@ class InputWarning(UserWarning):
 
     Examples:
         >>> import drtsp, warnings
-        >>> with warnings.catch_warnings(record=True) as caught:
-        ...     case = drtsp.load_case("table2", ["models=30", "norm=2"], probability=0.01)
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     case = drtsp.load_case("table2", {"models": 30, "norm": 2}, probability=0.01)
         >>> caught[0].message
         InputWarning('norm has no effect: Model (30) always uses the ∞-norm')
     """

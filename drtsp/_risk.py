@@ -92,7 +92,7 @@ def risk_value(risk: CVaR, costs: np.ndarray, probability: np.ndarray) -> float:
 def tail_mean(costs: ArrayLike, share: float, weights: ArrayLike | None = None) -> float:
     """The mean of the costliest `share` of the costs, which is CVaR at 1 − share.
 
-    >>> tail_mean([1, 2, 4, 10], 0.375)  # all of 10 and half of 4
+    >>> round(tail_mean([1, 2, 4, 10], 0.375), 9)  # all of 10 and half of 4
     8.0
     """
     values = np.asarray(costs, dtype=float)
